@@ -1,0 +1,25 @@
+//! The `#[boost]` attribute. Use it through the `txboost` crate.
+
+mod cfg;
+mod code;
+mod expand;
+mod lock_plan;
+mod method;
+mod paths;
+mod views;
+mod wrapper;
+
+use proc_macro::TokenStream;
+
+/// Proves the locks and inverses of a concurrent collection, and generates its transactional wrapper.
+#[proc_macro_attribute]
+pub fn boost(options: TokenStream, item: TokenStream) -> TokenStream {
+    expand::boost(options.into(), item.into()).into()
+}
+
+/// Proves an impl again for a narrower `usize`. Generated code calls this on such targets.
+#[doc(hidden)]
+#[proc_macro]
+pub fn verify_for_pointer_width(input: TokenStream) -> TokenStream {
+    expand::verify_again(input.into()).unwrap_or_else(syn::Error::into_compile_error).into()
+}

@@ -1,0 +1,207 @@
+//! One transaction's side of the lock tables: what it has, and how it lets go.
+
+use std::sync::Arc;
+
+use super::ranges::{self, AnyTable};
+use super::{Blocker, Claim, LockId, Mode, Patience, RangeLocks, Refusal, Region, Request, hashed};
+use crate::call::Method;
+use crate::owner::Owner;
+use crate::panics::FirstPanic;
+use crate::undo::KEPT_CAPACITY;
+
+/// Where a transaction has an entry that it must take away again.
+enum Place {
+    Hashed(LockId),
+    Ranges(Arc<dyn AnyTable>),
+}
+
+/// What becomes of the locks at the end of an attempt.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Release {
+    Free,
+    /// They turn into watches. With `reserve`, nobody junior gets at them between the wake-up and
+    /// the end of the next attempt.
+    Watch { reserve: bool },
+}
+
+pub(crate) struct HeldLocks {
+    pub(crate) owner: &'static Owner,
+    pub(crate) patience: Patience,
+    /// The sleepers who read what this attempt has changed. It is enough to look for them while
+    /// taking a lock: none can arrive under a lock that conflicts with its own.
+    pub(crate) watchers: Vec<&'static Owner>,
+    hashed: Vec<LockId>,
+    tables: Vec<Arc<dyn AnyTable>>,
+    range_count: usize,
+    /// Entries other than held locks: this attempt's wants, and the last one's watches.
+    pending: Vec<(Place, Claim)>,
+    /// The last few lane locks and what they exclude, since most calls ask for the same again.
+    lanes: [(LockId, u32); 4],
+    lanes_taken: usize,
+}
+
+impl HeldLocks {
+    pub(crate) fn new(owner: &'static Owner) -> Self {
+        Self {
+            owner,
+            patience: Patience::default(),
+            watchers: Vec::new(),
+            hashed: Vec::new(),
+            tables: Vec::new(),
+            range_count: 0,
+            pending: Vec::new(),
+            lanes: Default::default(),
+            lanes_taken: 0,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn count(&self) -> usize {
+        self.hashed.len() + self.range_count
+    }
+
+    #[inline]
+    fn request(&mut self, mode: Mode, insist: bool) -> Request<'_> {
+        Request { owner: self.owner, mode, insist, watchers: &mut self.watchers }
+    }
+
+    #[inline]
+    pub(crate) fn lock_hashed(&mut self, id: LockId, mode: Mode, method: &'static Method) -> Result<Grant, Refusal> {
+        let mut insist = false;
+        loop {
+            match hashed::acquire(id, &mut self.request(mode, insist)) {
+                hashed::Answer::Granted { new, stronger, watched } => {
+                    if new {
+                        self.hashed.push(id);
+                    }
+                    return Ok(Grant { stronger, watched });
+                }
+                hashed::Answer::Blocked { blocker, wanted } => {
+                    insist = self.wait(blocker, wanted.then_some(Place::Hashed(id)), method)?;
+                }
+            }
+        }
+    }
+
+    /// Like [`lock_hashed`](Self::lock_hashed), for a lock that the attempt probably has already.
+    #[inline]
+    pub(crate) fn lock_lane(&mut self, id: LockId, mode: Mode, method: &'static Method) -> Result<Grant, Refusal> {
+        let known = &self.lanes[..self.lanes_taken.min(self.lanes.len())];
+        if known.iter().any(|&(lane, excludes)| lane == id && mode.excludes & !excludes == 0) {
+            return Ok(Grant::NOTHING_NEW);
+        }
+        let grant = self.lock_hashed(id, mode, method)?;
+        if !grant.watched {
+            self.lanes[self.lanes_taken % self.lanes.len()] = (id, mode.excludes);
+            self.lanes_taken += 1;
+        }
+        Ok(grant)
+    }
+
+    pub(crate) fn lock_range<R: Region + Clone>(
+        &mut self,
+        RangeLocks(table): &RangeLocks<R>,
+        mut region: R,
+        mode: Mode,
+        method: &'static Method,
+    ) -> Result<Grant, Refusal> {
+        let mut insist = false;
+        loop {
+            match table.acquire(region, &mut self.request(mode, insist)) {
+                ranges::Answer::Covered => return Ok(Grant::NOTHING_NEW),
+                ranges::Answer::Granted { first } => {
+                    if first {
+                        self.tables.push(table.clone());
+                    }
+                    self.range_count += 1;
+                    return Ok(Grant { stronger: true, watched: false });
+                }
+                ranges::Answer::Blocked { blocker, region: again, wanted } => {
+                    insist = self.wait(blocker, wanted.then(|| Place::Ranges(table.clone())), method)?;
+                    region = again;
+                }
+            }
+        }
+    }
+
+    /// Returns whether the next try should insist.
+    #[cold]
+    fn wait(&mut self, blocker: Blocker, wanted: Option<Place>, method: &'static Method) -> Result<bool, Refusal> {
+        self.pending.extend(wanted.map(|place| (place, Claim::Wanted)));
+        let outcome = self.patience.wait(self.owner, self.count(), blocker);
+        #[cfg(feature = "stats")]
+        crate::stats::count_conflict(method, matches!(outcome, Err(Refusal::GiveWay(_))));
+        #[cfg(not(feature = "stats"))]
+        let _ = method;
+        outcome.map(|()| self.owner.is_senior())
+    }
+
+    /// Ends the attempt, and wakes the `watchers`.
+    #[inline]
+    pub(crate) fn release(&mut self, how: Release, panic: &mut FirstPanic) {
+        let owner = self.owner;
+        // Before the locks go, so that a reservation leaves no gap.
+        for watcher in &self.watchers {
+            watcher.mark_woken();
+        }
+        if !self.pending.is_empty() {
+            self.withdraw_pending(panic);
+        }
+        match how {
+            Release::Free => {
+                for id in self.hashed.drain(..) {
+                    hashed::release(id, owner, Claim::Held);
+                }
+                while let Some(table) = self.tables.pop() {
+                    panic.catch(move || table.release(owner, Claim::Held));
+                }
+            }
+            Release::Watch { reserve } => self.watch(if reserve { Claim::Reserved } else { Claim::Watched }),
+        }
+        owner.end_attempt();
+        while let Some(watcher) = self.watchers.pop() {
+            watcher.ring();
+        }
+        if self.count() > 0 || self.hashed.capacity() > KEPT_CAPACITY {
+            self.hashed.shrink_to(KEPT_CAPACITY);
+            self.tables.shrink_to(KEPT_CAPACITY);
+        }
+        self.range_count = 0;
+        self.lanes_taken = 0;
+    }
+
+    #[cold]
+    fn withdraw_pending(&mut self, panic: &mut FirstPanic) {
+        let owner = self.owner;
+        for (place, claim) in std::mem::take(&mut self.pending) {
+            match place {
+                Place::Hashed(id) => hashed::release(id, owner, claim),
+                Place::Ranges(table) => _ = panic.catch(move || table.release(owner, claim)),
+            }
+        }
+    }
+
+    #[cold]
+    fn watch(&mut self, claim: Claim) {
+        self.owner.clear_woken();
+        for id in self.hashed.drain(..) {
+            hashed::watch(id, self.owner, claim);
+            self.pending.push((Place::Hashed(id), claim));
+        }
+        for table in self.tables.drain(..) {
+            table.watch(self.owner, claim);
+            self.pending.push((Place::Ranges(table), claim));
+        }
+    }
+}
+
+/// How a lock was granted.
+pub(crate) struct Grant {
+    /// The attempt now keeps out something that it did not before.
+    pub(crate) stronger: bool,
+    watched: bool,
+}
+
+impl Grant {
+    const NOTHING_NEW: Self = Self { stronger: false, watched: false };
+}

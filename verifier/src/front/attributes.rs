@@ -1,0 +1,243 @@
+//! Takes txboost's attributes off an impl block, and parses each into plain syntax.
+
+use proc_macro2::Span;
+use syn::parse::{Parse, ParseStream, Parser};
+use syn::punctuated::Punctuated;
+use syn::spanned::Spanned;
+use syn::{Attribute, Block, Error, Expr, Ident, ImplItem, ImplItemFn, ItemImpl, Meta, Pat, Stmt, Token};
+
+use super::errors::{Errors, bail};
+use super::limits;
+
+/// Each attribute with an example of its use.
+const ON_IMPL: [(&str, &str); 4] = [
+    ("state", "#[state(members: Set<T>)]"),
+    ("invariant", "#[invariant(members.len() <= 10)]"),
+    ("mode", "#[mode(add, shares = [add])]"),
+    ("conflict", "#[conflict(insert(x), contains(y) => x == y)]"),
+];
+const ON_METHOD: [(&str, &str); 5] = [
+    ("model", "#[model(members.insert(x))]"),
+    ("lock", "#[lock(write(x))]"),
+    ("before", "#[before(old = self.get())]"),
+    ("inverse", "#[inverse(if result { self.remove(&x); })]"),
+    ("undo_only", "#[undo_only]"),
+];
+
+/// The content of an attribute, and where the attribute is.
+pub(super) type At<T> = (T, Span);
+
+#[derive(Default)]
+pub(super) struct WrittenImpl {
+    pub(super) state: Vec<WrittenField>,
+    /// False if a `#[state]` or `#[mode]` did not parse, so that errors about names would mislead.
+    pub(super) declarations_parse: bool,
+    pub(super) invariants: Vec<At<Expr>>,
+    pub(super) modes: Vec<WrittenMode>,
+    pub(super) conflicts: Vec<At<WrittenConflict>>,
+    pub(super) methods: Vec<WrittenMethod>,
+}
+
+pub(super) struct WrittenMethod {
+    /// The method without its body.
+    pub(super) head: ImplItemFn,
+    pub(super) model: Option<At<Vec<Stmt>>>,
+    pub(super) locks: Vec<At<Vec<Expr>>>,
+    pub(super) captures: Vec<At<WrittenCapture>>,
+    pub(super) inverse: Option<At<Vec<Stmt>>>,
+    pub(super) undo_only: bool,
+}
+
+pub(super) struct WrittenField {
+    pub(super) name: Ident,
+    pub(super) ty: syn::Type,
+    pub(super) initial: Option<Expr>,
+}
+
+pub(super) struct WrittenMode {
+    pub(super) name: Ident,
+    pub(super) shares: Vec<Ident>,
+}
+
+pub(super) struct WrittenConflict {
+    pub(super) calls: [WrittenCall; 2],
+    pub(super) predicate: Expr,
+}
+
+pub(super) struct WrittenCall {
+    pub(super) result: Option<Ident>,
+    pub(super) method: Ident,
+    pub(super) args: Vec<Pat>,
+}
+
+pub(super) struct WrittenCapture {
+    pub(super) name: Ident,
+    pub(super) call: Expr,
+}
+
+pub(super) fn take(item: &mut ItemImpl, errors: &mut Errors) -> WrittenImpl {
+    let mut written = WrittenImpl { declarations_parse: true, ..WrittenImpl::default() };
+    for (name, attribute) in ours(&mut item.attrs, &ON_IMPL, "a method", errors) {
+        let span = attribute.meta.span();
+        let outcome = match name {
+            "state" => parse(&attribute, name, list).map(|fields| written.state.extend(fields)),
+            "invariant" => parse(&attribute, name, Expr::parse).map(|holds| written.invariants.push((holds, span))),
+            "mode" => parse(&attribute, name, WrittenMode::parse).map(|mode| written.modes.push(mode)),
+            _ => parse(&attribute, name, WrittenConflict::parse).map(|conflict| written.conflicts.push((conflict, span))),
+        };
+        written.declarations_parse &= errors.keep(outcome).is_some() || !matches!(name, "state" | "mode");
+    }
+    for member in &mut item.items {
+        if let ImplItem::Fn(method) = member {
+            written.methods.extend(take_from_method(method, errors));
+        }
+    }
+    written
+}
+
+fn take_from_method(method: &mut ImplItemFn, errors: &mut Errors) -> Option<WrittenMethod> {
+    let attributes = ours(&mut method.attrs, &ON_METHOD, "the impl block, below `#[boost]`", errors);
+    let (_, first) = attributes.first()?;
+    if attributes.iter().all(|(name, _)| *name != "model") {
+        let message = format!("`{}` has no model: add `#[model(…)]`, which says what it does to the state", method.sig.ident);
+        errors.push(Error::new_spanned(&first.meta, message));
+    }
+    let body = std::mem::take(&mut method.block.stmts);
+    let head = method.clone();
+    method.block.stmts = body;
+    let mut written = WrittenMethod { head, model: None, locks: Vec::new(), captures: Vec::new(), inverse: None, undo_only: false };
+    for (name, attribute) in &attributes {
+        errors.keep(written.add(name, attribute));
+    }
+    let mut needless = attributes.iter().filter(|(name, _)| matches!(*name, "lock" | "before" | "inverse"));
+    if let Some((name, attribute)) = needless.next().filter(|_| written.undo_only) {
+        let message = format!("remove this `#[{name}]`: an `#[undo_only]` method runs under the locks of the call that it undoes, and is never undone");
+        errors.push(Error::new_spanned(&attribute.meta, message));
+    }
+    Some(written)
+}
+
+impl WrittenMethod {
+    fn add(&mut self, name: &str, attribute: &Attribute) -> syn::Result<()> {
+        let span = attribute.meta.span();
+        match name {
+            "lock" => self.locks.push((parse(attribute, name, list)?, span)),
+            "before" => self.captures.extend(parse(attribute, name, list)?.into_iter().map(|capture| (capture, span))),
+            "undo_only" => {
+                self.undo_only = true;
+                if !matches!(attribute.meta, Meta::Path(_)) {
+                    bail!(attribute.meta, "write `#[undo_only]` without arguments");
+                }
+            }
+            _ => {
+                let slot = if name == "model" { &mut self.model } else { &mut self.inverse };
+                if slot.is_some() {
+                    bail!(attribute.meta, "a method has one `#[{name}]`: put several statements in it, separated by `;`");
+                }
+                *slot = Some((parse(attribute, name, Block::parse_within)?, span));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Removes txboost's attributes, misspelt and misplaced ones too, and returns those that belong.
+fn ours(
+    attributes: &mut Vec<Attribute>,
+    expected: &[(&'static str, &str)],
+    elsewhere: &str,
+    errors: &mut Errors,
+) -> Vec<(&'static str, Attribute)> {
+    let mut found = Vec::new();
+    for attribute in std::mem::take(attributes) {
+        let written = attribute.path().get_ident().map(Ident::to_string).unwrap_or_default();
+        let is_near = |name: &str| {
+            name.len().abs_diff(written.len()) <= 2 && strsim::osa_distance(name, &written) <= 1 + name.len() / 7
+        };
+        let mut complain = |message| errors.push(Error::new_spanned(attribute.path(), message));
+        if let Some(&(name, _)) = expected.iter().find(|(name, _)| *name == written) {
+            found.push((name, attribute));
+        } else if ON_IMPL.iter().chain(&ON_METHOD).any(|(name, _)| *name == written) {
+            complain(format!("`#[{written}]` belongs on {elsewhere}"));
+        } else if let Some(&(name, _)) = expected.iter().find(|(name, _)| is_near(name)) {
+            complain(format!("unknown attribute `{written}`: did you mean `{name}`?"));
+            found.push((name, attribute));
+        } else {
+            attributes.push(attribute);
+        }
+    }
+    found
+}
+
+/// Parses an attribute's arguments; an error comes with an example of the right form.
+fn parse<T>(attribute: &Attribute, name: &str, parser: impl Parser<Output = T>) -> syn::Result<T> {
+    let examples = ON_IMPL.iter().chain(&ON_METHOD);
+    let example = examples.filter(|(known, _)| *known == name).map(|(_, example)| *example).collect::<String>();
+    let Meta::List(list) = &attribute.meta else {
+        bail!(attribute.meta, "`#[{name}]` takes arguments in parentheses, as in `{example}`");
+    };
+    limits::check_size(attribute, &list.tokens)?;
+    let explain = |error: Error| Error::new(error.span(), format!("{error}\nhelp: the form is `{example}`"));
+    list.parse_args_with(parser).map_err(explain)
+}
+
+fn list<T: Parse>(input: ParseStream<'_>) -> syn::Result<Vec<T>> {
+    Ok(Punctuated::<T, Token![,]>::parse_terminated(input)?.into_iter().collect())
+}
+
+impl Parse for WrittenField {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
+        let name = input.parse()?;
+        input.parse::<Token![:]>()?;
+        let ty = input.parse()?;
+        let initial = input.parse::<Option<Token![=]>>()?.map(|_| input.parse()).transpose()?;
+        Ok(Self { name, ty, initial })
+    }
+}
+
+impl Parse for WrittenMode {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
+        syn::custom_keyword!(shares);
+        let mut mode = Self { name: input.parse()?, shares: Vec::new() };
+        if input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
+            input.parse::<shares>()?;
+            input.parse::<Token![=]>()?;
+            let names;
+            syn::bracketed!(names in input);
+            mode.shares = list(&names)?;
+            input.parse::<Option<Token![,]>>()?;
+        }
+        Ok(mode)
+    }
+}
+
+impl Parse for WrittenConflict {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
+        let first = input.parse()?;
+        input.parse::<Token![,]>()?;
+        let second = input.parse()?;
+        input.parse::<Token![=>]>()?;
+        Ok(Self { calls: [first, second], predicate: input.parse()? })
+    }
+}
+
+impl Parse for WrittenCall {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
+        let (mut result, mut method) = (None, input.parse()?);
+        if !input.peek(Token![=>]) && input.parse::<Option<Token![=]>>()?.is_some() {
+            result = Some(std::mem::replace(&mut method, input.parse()?));
+        }
+        let args;
+        syn::parenthesized!(args in input);
+        let args = args.parse_terminated(Pat::parse_single, Token![,])?.into_iter().collect();
+        Ok(Self { result, method, args })
+    }
+}
+
+impl Parse for WrittenCapture {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
+        let name = input.parse()?;
+        input.parse::<Token![=]>()?;
+        Ok(Self { name, call: input.parse()? })
+    }
+}

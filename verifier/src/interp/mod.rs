@@ -1,0 +1,18 @@
+//! Runs a model on concrete values. It shares nothing with the symbolic side but the typed model,
+//! so each checks the other.
+
+mod machine;
+mod probe;
+mod replay;
+mod sequence;
+mod shrink;
+mod table;
+mod value;
+
+pub(crate) use machine::{Failure, HeldLock, Step};
+pub(crate) use probe::probe;
+pub(crate) use replay::{Broken, Order, Violation, replay};
+pub(crate) use sequence::Sequence;
+pub(crate) use shrink::{shrink, size};
+pub(crate) use table::Table;
+pub(crate) use value::Value;

@@ -1,0 +1,148 @@
+//! Tries an obligation on one state and one choice of arguments.
+
+use super::machine::Machine;
+use super::{Failure, HeldLock, Step, Value};
+use crate::model::Model;
+use crate::obligation::{Obligation, Party};
+
+/// How an obligation failed. All of it starts from the state in the inputs, but for the first.
+#[derive(Debug)]
+pub(crate) enum Violation {
+    BadStart { state: Vec<Value>, broken: Broken },
+    NotKept { call: Step, after: Vec<Value>, broken: Broken },
+    /// With the calls that were made or begun, as methods and arguments.
+    Fault { failure: Failure, calls: Vec<(usize, Vec<Value>)> },
+    Changed { call: Step, after: Vec<Value> },
+    NotRestored { call: Step, undo: Vec<Step>, after: Vec<Value> },
+    NotCovered { call: Step, inner: Step, lock: HeldLock },
+    /// The calls in the order written, then swapped. For an undoing party, `undone` has the call
+    /// whose locks it holds.
+    NotCommuting { orders: [Order; 2], undone: [Option<Step>; 2] },
+}
+
+/// An invariant that does not hold, or an expression that fails on the way.
+#[derive(Debug)]
+pub(crate) enum Broken {
+    False(usize),
+    Failing(Failure),
+}
+
+#[derive(Debug)]
+pub(crate) struct Order {
+    pub(crate) steps: [Step; 2],
+    pub(crate) after: Vec<Value>,
+}
+
+/// `inputs` are of the types that [`Obligation::inputs`] gives.
+pub(crate) fn replay(model: &Model, obligation: Obligation, inputs: &[Value]) -> Option<Violation> {
+    let (state, args) = inputs.split_at(model.state.len());
+    if obligation == Obligation::Initial {
+        return initial(model, state);
+    }
+    if broken(model, state).is_some() {
+        return None;
+    }
+    let mut machine = Machine::new(model, state);
+    match obligation {
+        Obligation::Initial => None,
+        Obligation::Keeps(method) => {
+            let call = machine.call(method, args).ok()?;
+            Some(Violation::NotKept { call, broken: broken(model, &machine.state)?, after: machine.state })
+        }
+        Obligation::SideConditions(method) => {
+            let failure = machine.call(method, args).and_then(|call| machine.undo(&call)).err()?;
+            (!failure.in_callee).then(|| Violation::Fault { failure, calls: vec![(method, args.to_vec())] })
+        }
+        Obligation::ReadOnly(method) => {
+            let call = machine.call(method, args).ok()?;
+            (machine.state != state).then_some(Violation::Changed { call, after: machine.state })
+        }
+        Obligation::Inverse(method) => {
+            let call = machine.call(method, args).ok()?;
+            let undo = machine.undo(&call).ok()?.into_iter().map(|(_, step)| step).collect();
+            (machine.state != state).then_some(Violation::NotRestored { call, undo, after: machine.state })
+        }
+        Obligation::Covers(method) => {
+            let call = machine.call(method, args).ok()?;
+            machine.undo(&call).ok()?.into_iter().rev().skip(1).find_map(|(_, inner)| {
+                let lock = inner.locks.iter().find(|lock| !covers(model, &call.locks, lock))?.clone();
+                Some(Violation::NotCovered { call: call.clone(), inner, lock })
+            })
+        }
+        Obligation::Swap(parties) => swap(model, parties, state, args),
+        Obligation::Conflict(at) | Obligation::PredicateDefined(at) => {
+            let conflict = &model.conflicts[at];
+            let (a, b) = args.split_at(model.methods[conflict.methods[0]].params.len());
+            let calls = [(conflict.methods[0], a.to_vec()), (conflict.methods[1], b.to_vec())];
+            let orders = both_orders(model, state, &calls)?;
+            let frame = orders[0].steps.iter().flat_map(|step| step.args.iter().chain([&step.result]));
+            match (machine.evaluate(&conflict.predicate, frame.cloned().collect()), obligation) {
+                (Err(failure), Obligation::PredicateDefined(_)) => Some(Violation::Fault { failure, calls: calls.into() }),
+                (Ok(holds), Obligation::Conflict(_)) if !holds.is_true() && !commute(&orders) => {
+                    Some(Violation::NotCommuting { orders, undone: [None, None] })
+                }
+                _ => None,
+            }
+        }
+    }
+}
+
+/// `free` has the values of the fields that may start as anything.
+fn initial(model: &Model, free: &[Value]) -> Option<Violation> {
+    let mut state = free.to_vec();
+    for (at, field) in model.state.iter().enumerate() {
+        match field.initial.as_ref().map(|initial| Machine::new(model, free).evaluate(initial, Vec::new())) {
+            Some(Ok(value)) => state[at] = value,
+            Some(Err(failure)) => return Some(Violation::Fault { failure, calls: Vec::new() }),
+            None => {}
+        }
+    }
+    Some(Violation::BadStart { broken: broken(model, &state)?, state })
+}
+
+fn broken(model: &Model, state: &[Value]) -> Option<Broken> {
+    model.invariants.iter().enumerate().find_map(|(at, invariant)| {
+        match Machine::new(model, state).evaluate(&invariant.holds, Vec::new()) {
+            Ok(holds) => (!holds.is_true()).then_some(Broken::False(at)),
+            Err(failure) => Some(Broken::Failing(failure)),
+        }
+    })
+}
+
+/// Whether whatever conflicts with `lock` also conflicts with one of `held`.
+fn covers(model: &Model, held: &[HeldLock], lock: &HeldLock) -> bool {
+    let is_empty = !lock.overlaps(lock);
+    let mut rivals = (0..model.modes.len()).filter(|&mode| model.excludes(lock.mode, mode));
+    is_empty || rivals.all(|rival| held.iter().any(|own| model.excludes(own.mode, rival) && own.contains(lock)))
+}
+
+fn swap(model: &Model, parties: [Party; 2], state: &[Value], mut inputs: &[Value]) -> Option<Violation> {
+    let mut enter = |party: Party| {
+        let origin = inputs.split_off(..party.undo_site.map_or(0, |_| state.len()))?;
+        let args = inputs.split_off(..model.methods[party.method].params.len())?;
+        let Some(site) = party.undo_site else { return Some(((party.method, args.to_vec()), None)) };
+        let mut machine = Machine::new(model, origin);
+        let undone = machine.call(party.method, args).ok().filter(|_| broken(model, origin).is_none())?;
+        let (_, step) = machine.undo(&undone).ok()?.into_iter().rev().skip(1).find(|(at, _)| *at == site)?;
+        Some(((step.method, step.args), Some(undone)))
+    };
+    let ((a, a_undone), (b, b_undone)) = (enter(parties[0])?, enter(parties[1])?);
+    let (orders, undone) = (both_orders(model, state, &[a, b])?, [a_undone, b_undone]);
+    let [a_locks, b_locks] = [0, 1].map(|at| &undone[at].as_ref().unwrap_or(&orders[0].steps[at]).locks);
+    let blocks = a_locks.iter().any(|a| b_locks.iter().any(|b| model.excludes(a.mode, b.mode) && a.overlaps(b)));
+    (!blocks && !commute(&orders)).then_some(Violation::NotCommuting { orders, undone })
+}
+
+fn both_orders(model: &Model, state: &[Value], [a, b]: &[(usize, Vec<Value>); 2]) -> Option<[Order; 2]> {
+    let run = |first: &(usize, Vec<Value>), second: &(usize, Vec<Value>)| {
+        let mut machine = Machine::new(model, state);
+        let steps = [machine.call(first.0, &first.1).ok()?, machine.call(second.0, &second.1).ok()?];
+        Some(Order { steps, after: machine.state })
+    };
+    Some([run(a, b)?, run(b, a)?])
+}
+
+fn commute([written, swapped]: &[Order; 2]) -> bool {
+    let mut pairs = written.steps.iter().zip(swapped.steps.iter().rev());
+    written.after == swapped.after && pairs.all(|(a, b)| a.result == b.result && a.captures == b.captures)
+}

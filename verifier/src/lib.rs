@@ -1,0 +1,56 @@
+//! The compile-time half of txboost: it reads a `#[boost]` impl, and proves its locks and inverses
+//! or refutes them. It serves txboost's own crates, and has no stable interface.
+//!
+//! Data flows through the modules in this order: `front` → `model` → `obligation` → `symbolic` →
+//! `logic` → `interp` (to replay what the solver found) → `report`.
+
+pub mod front;
+mod interp;
+mod logic;
+pub mod model;
+mod obligation;
+mod prove;
+mod report;
+mod symbolic;
+#[cfg(test)]
+mod tests;
+
+pub use logic::Solver;
+
+use model::Model;
+use obligation::Obligation;
+use prove::{Obstacle, Verdict, prove};
+
+/// An obligation that is refuted or undecided.
+#[derive(Debug, Clone)]
+pub struct Finding {
+    /// Starts with the kind of finding and a colon, and may have several lines.
+    pub message: String,
+    /// The attribute at fault.
+    pub span: proc_macro2::Span,
+}
+
+/// Tries every obligation of a model. It is sound just if there are no findings.
+pub fn verify(model: &Model, solver: Solver) -> Vec<Finding> {
+    let (mut findings, mut failed) = (Vec::new(), Vec::new());
+    let mut work_limit = model.work_limit;
+    for obligation in Obligation::all(model) {
+        // One finding is enough for a pair.
+        if matches!(obligation, Obligation::Swap([a, b]) if failed.contains(&Obligation::Swap([b, a]))) {
+            continue;
+        }
+        findings.push(match prove(model, obligation, solver, work_limit) {
+            Verdict::Proved => continue,
+            Verdict::Refuted(found) => report::refuted(model, obligation, &found),
+            Verdict::Undecided(obstacle) => {
+                // The build has failed by now; many hard questions must not make it hang as well.
+                if obstacle == Obstacle::OutOfWork {
+                    work_limit = (work_limit / 2).max(model.work_limit / 64);
+                }
+                report::undecided(model, obligation, obstacle)
+            }
+        });
+        failed.push(obligation);
+    }
+    findings
+}

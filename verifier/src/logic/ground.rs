@@ -1,0 +1,325 @@
+//! Removes the binders from a formula, by naming witnesses and instantiating over named terms.
+//!
+//! Whatever is added is true of the intended witnesses in any structure, of any size. No value is
+//! ever assumed to exist beyond those that the formula itself asks for.
+
+use std::collections::BTreeSet;
+
+use super::term::Memo;
+use super::{Binder, Op, Sort, Term, Terms};
+use crate::model::IntOp;
+
+/// Leaving instances out can lose a proof, but never makes a wrong one.
+const MOST_INSTANCES: usize = 3_000;
+
+/// How a term bears on the formula: only by being true, only by being false, or both.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Polarity {
+    Positive,
+    Negative,
+    Both,
+}
+
+/// Says that `body` implies `then` for all values of the binder's variables.
+struct Universal {
+    binder: Binder,
+    body: Term,
+    then: Term,
+    done: BTreeSet<Vec<Term>>,
+}
+
+/// A `Count`, which stands for the named keys that satisfy it plus a remainder that no term names.
+pub(super) struct Counted {
+    pub(super) original: Term,
+    pub(super) variable: Term,
+    /// One of the remainder, if there is any and if anything else could depend on what it is like.
+    pub(super) witness: Option<Vec<Term>>,
+    binder: Binder,
+    body: Term,
+}
+
+pub(super) struct Grounder<'a> {
+    terms: &'a mut Terms,
+    /// For each polarity.
+    lowered: [Memo; 3],
+    facts: Vec<Term>,
+    universals: Vec<Universal>,
+    /// The witnesses of each `Extreme`, by binder and body.
+    extremes: Vec<((Binder, Term), Vec<Term>)>,
+    counts: Vec<Counted>,
+    /// What universals are instantiated with, besides the arguments of functions.
+    named: Vec<Term>,
+    instances: usize,
+}
+
+/// Instantiates for at most `rounds` generations of terms.
+pub(super) fn ground(terms: &mut Terms, formula: Term, rounds: usize) -> (Term, Vec<Counted>) {
+    if !terms[formula].binds {
+        return (formula, Vec::new());
+    }
+    let mut grounder = Grounder {
+        terms,
+        lowered: Default::default(),
+        facts: Vec::new(),
+        universals: Vec::new(),
+        extremes: Vec::new(),
+        counts: Vec::new(),
+        named: Vec::new(),
+        instances: 0,
+    };
+    grounder.assume(formula);
+    for _ in 0..rounds {
+        let facts = grounder.facts.len();
+        grounder.name_remainders();
+        grounder.instantiate();
+        if grounder.facts.len() == facts {
+            break;
+        }
+    }
+    for at in 0..grounder.counts.len() {
+        grounder.bound_count(at);
+    }
+    (grounder.terms.all(&grounder.facts), grounder.counts)
+}
+
+impl Grounder<'_> {
+    fn assume(&mut self, fact: Term) {
+        let fact = self.lower(fact, Polarity::Positive);
+        self.facts.push(fact);
+    }
+
+    /// `term` has no free variables.
+    fn lower(&mut self, term: Term, polarity: Polarity) -> Term {
+        if !self.terms[term].binds {
+            return term;
+        }
+        if let Some(known) = self.lowered[polarity as usize].get(term) {
+            return known;
+        }
+        let (op, args, sort) = (self.terms[term].op, self.terms[term].args.clone(), self.terms[term].sort);
+        let lowered = match op {
+            Op::Exists(binder) => self.exists(binder, args[0], polarity),
+            Op::Extreme { binder, greatest, part } => self.extreme(binder, args[0], greatest)[part as usize],
+            Op::Count(binder) => {
+                let variable = self.terms.unknown(sort, &[]);
+                self.counts.push(Counted { original: term, variable, witness: None, binder, body: args[0] });
+                variable
+            }
+            _ => {
+                let of_operand = |at: usize| match (op, polarity) {
+                    (Op::Not, Polarity::Positive) => Polarity::Negative,
+                    (Op::Not, Polarity::Negative) => Polarity::Positive,
+                    (Op::And, _) => polarity,
+                    (Op::Ite, _) if at > 0 => polarity,
+                    _ => Polarity::Both,
+                };
+                let args: Vec<_> = args.iter().enumerate().map(|(at, &arg)| self.lower(arg, of_operand(at))).collect();
+                self.terms.build(op, &args, sort)
+            }
+        };
+        self.lowered[polarity as usize].set(term, lowered);
+        lowered
+    }
+
+    fn witnesses(&mut self, binder: Binder) -> Vec<Term> {
+        let variables = self.terms.variables_of(binder);
+        let witnesses: Vec<_> = variables.iter().map(|&variable| self.terms.unknown(self.terms[variable].sort, &[])).collect();
+        self.named.extend(&witnesses);
+        witnesses
+    }
+
+    fn instance(&mut self, binder: Binder, body: Term, values: &[Term], polarity: Polarity) -> Term {
+        let instance = self.terms.substitute(body, binder, values);
+        self.lower(instance, polarity)
+    }
+
+    fn exists(&mut self, binder: Binder, body: Term, polarity: Polarity) -> Term {
+        let holds = if polarity == Polarity::Negative {
+            self.terms.unknown(Sort::Bool, &[])
+        } else {
+            let witnesses = self.witnesses(binder);
+            self.instance(binder, body, &witnesses, polarity)
+        };
+        if polarity != Polarity::Positive {
+            self.add_universal(binder, body, holds);
+        }
+        holds
+    }
+
+    fn extreme(&mut self, binder: Binder, body: Term, greatest: bool) -> Vec<Term> {
+        if let Some((_, known)) = self.extremes.iter().find(|(key, _)| *key == (binder, body)) {
+            return known.clone();
+        }
+        let (best, any) = (self.witnesses(binder), self.terms.variables_of(binder));
+        self.extremes.push(((binder, body), best.clone()));
+        let better = if greatest { self.terms.lexicographic_lt(&best, &any) } else { self.terms.lexicographic_lt(&any, &best) };
+        let found = self.instance(binder, body, &best, Polarity::Both);
+        let unbeaten = self.terms.and_not(found, better);
+        let missed = self.terms.and_not(body, unbeaten);
+        self.add_universal(binder, missed, Terms::FALSE);
+        best
+    }
+
+    fn add_universal(&mut self, binder: Binder, body: Term, then: Term) {
+        self.universals.push(Universal { binder, body, then, done: BTreeSet::new() });
+        // A key that is stored, or asked for, matters although no function may be applied to it.
+        for term in self.terms.reachable(&[body]) {
+            let node = &self.terms[term];
+            if let (Op::Eq, &[a, b]) = (node.op, &*node.args)
+                && node.free == [binder]
+                && let Some(key) = self.solve(binder, a, b)
+            {
+                let key = self.lower(key, Polarity::Both);
+                self.named.push(key);
+            }
+        }
+    }
+
+    /// The value of one of the binder's variables that makes the two sides equal.
+    fn solve(&mut self, binder: Binder, a: Term, b: Term) -> Option<Term> {
+        let is_variable = |term: Term| matches!(self.terms[term].op, Op::Bound(own, _) if own == binder);
+        let solution = match self.terms[a].sort {
+            Sort::Int(_) => {
+                let zero = self.terms.difference(a, b);
+                let variable = zero.parts.iter().map(|part| part.0).find(|&term| is_variable(term))?;
+                self.terms.solve_for(&zero, variable)?
+            }
+            _ if is_variable(a) => b,
+            _ if is_variable(b) => a,
+            _ => return None,
+        };
+        self.terms[solution].free.is_empty().then_some(solution)
+    }
+
+    /// The functions applied so far, each with its arguments.
+    fn applications(&self) -> Vec<Term> {
+        let mut found = self.terms.reachable(&self.facts);
+        found.retain(|&term| matches!(self.terms[term].op, Op::Apply(_)) && !self.terms[term].args.is_empty());
+        found
+    }
+
+    fn instantiate(&mut self) {
+        if self.universals.is_empty() {
+            return;
+        }
+        let applications = self.applications();
+        let mut pool: BTreeSet<_> = self.named.iter().copied().chain([Terms::FALSE, Terms::TRUE]).collect();
+        pool.extend(applications.iter().flat_map(|&term| self.terms[term].args.iter().copied()));
+        for at in 0..self.universals.len() {
+            let Universal { binder, body, then, .. } = self.universals[at];
+            let mut pool = pool.clone();
+            pool.extend(self.shifted(binder, body, &applications));
+            for values in self.tuples(binder, &pool) {
+                if self.instances < MOST_INSTANCES && self.universals[at].done.insert(values.clone()) {
+                    self.instances += 1;
+                    let instance = self.instance(binder, body, &values, Polarity::Negative);
+                    let fact = self.terms.implies(instance, then);
+                    self.facts.push(fact);
+                }
+            }
+        }
+    }
+
+    /// Where the body has `f(x + 1)` and the formula `f(t)`, `t - 1` is worth a try.
+    fn shifted(&mut self, binder: Binder, body: Term, applications: &[Term]) -> Vec<Term> {
+        let mut found = Vec::new();
+        for pattern in self.terms.reachable(&[body]) {
+            let (op, args) = (self.terms[pattern].op, self.terms[pattern].args.clone());
+            if let (Op::Apply(_), &[index]) = (op, &*args)
+                && matches!(self.terms[index].op, Op::Sum(_))
+                && !self.terms[index].binds
+            {
+                for &application in applications {
+                    if self.terms[application].op == op {
+                        found.extend(self.solve(binder, index, self.terms[application].args[0]));
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    fn tuples(&self, binder: Binder, pool: &BTreeSet<Term>) -> Vec<Vec<Term>> {
+        self.terms.variables_of(binder).iter().fold(vec![Vec::new()], |tuples, &variable| {
+            let sort = self.terms[variable].sort;
+            let fits = |term: &&Term| self.terms[**term].sort == sort && (sort != Sort::Bool || self.terms.as_constant(**term).is_some());
+            let longer = tuples.iter().flat_map(|tuple| pool.iter().filter(fits).map(move |&term| [&tuple[..], &[term]].concat()));
+            longer.take(MOST_INSTANCES).collect()
+        })
+    }
+
+    /// The keys that a count's body is known to be asked about.
+    fn keys(&self, Counted { binder, body, .. }: &Counted) -> Vec<Vec<Term>> {
+        let variables = self.terms.variables_of(*binder);
+        let inside = self.terms.reachable(&[*body]);
+        let asked = |op: Op| inside.iter().any(|&term| self.terms[term].op == op && self.terms[term].args == variables);
+        let applications = self.applications().into_iter().filter(|&term| asked(self.terms[term].op));
+        let mut keys: BTreeSet<_> = applications.map(|term| self.terms[term].args.to_vec()).collect();
+        keys.extend(variables.is_empty().then(Vec::new));
+        keys.into_iter().collect()
+    }
+
+    /// How many distinct ones of `keys` satisfy the count's body, and how many do not.
+    fn tally(&mut self, at: usize, keys: &[Vec<Term>]) -> [Term; 2] {
+        let Counted { binder, body, variable, .. } = self.counts[at];
+        let sort = self.terms[variable].sort;
+        let mut tallies = [self.terms.constant(sort, 0); 2];
+        for (earlier, key) in keys.iter().enumerate() {
+            let (is_new, holds) = (self.differs(key, &keys[..earlier]), self.instance(binder, body, key, Polarity::Both));
+            let counted = [self.terms.and(is_new, holds), self.terms.and_not(is_new, holds)];
+            for (tally, counted) in tallies.iter_mut().zip(counted) {
+                let one_or_none = self.terms.cast(counted, sort);
+                *tally = self.terms.int(IntOp::Add, *tally, one_or_none);
+            }
+        }
+        tallies
+    }
+
+    fn differs(&mut self, key: &[Term], others: &[Vec<Term>]) -> Term {
+        let same: Vec<_> = others.iter().map(|other| self.terms.all_eq(key, other)).collect();
+        let repeats = self.terms.any(&same);
+        self.terms.not(repeats)
+    }
+
+    /// Lets universals see that a count beyond the named keys means a further key.
+    fn name_remainders(&mut self) {
+        for at in 0..self.counts.len() {
+            if self.counts[at].witness.is_some() || self.universals.is_empty() {
+                continue;
+            }
+            let Counted { binder, body, variable, .. } = self.counts[at];
+            let keys = self.keys(&self.counts[at]);
+            let ([named, _], witness) = (self.tally(at, &keys), self.witnesses(binder));
+            let (has_more, is_new) = (self.terms.lt(named, variable), self.differs(&witness, &keys));
+            let holds = self.instance(binder, body, &witness, Polarity::Positive);
+            let found = self.terms.and(is_new, holds);
+            let fact = self.terms.implies(has_more, found);
+            self.facts.push(fact);
+            self.counts[at].witness = Some(witness);
+        }
+    }
+
+    /// A count is at least the named keys that satisfy it, and leaves room for those that do not.
+    fn bound_count(&mut self, at: usize) {
+        let Counted { binder, variable, .. } = self.counts[at];
+        let (int, sort) = (self.terms.int_type(variable), self.terms[variable].sort);
+        let keys = self.keys(&self.counts[at]);
+        let [inside, outside] = self.tally(at, &keys);
+        let bits = |&part: &Term| match self.terms[part].sort {
+            Sort::Bool => 1,
+            Sort::Int(int) => u32::from(int.bits),
+            Sort::Opaque(_) => u32::from(int.bits),
+        };
+        let bits: u32 = self.terms.variables_of(binder).iter().map(bits).sum();
+        let most = if bits + 1 < int.bits.into() {
+            let values = self.terms.constant(sort, 1 << bits);
+            self.terms.int(IntOp::Sub, values, outside)
+        } else {
+            self.terms.constant(sort, int.highest() >> 1)
+        };
+        for broken in [self.terms.lt(variable, inside), self.terms.lt(most, variable)] {
+            let fact = self.terms.not(broken);
+            self.facts.push(fact);
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! Decides first-order formulas over `bool`, machine integers, ordered opaque sorts and
+//! uninterpreted functions. It knows nothing of models or locks.
+//!
+//! Every step keeps this: if the formula has a model, so has what the step produces. So "no model"
+//! is a proof, while a model is only a candidate until the interpreter has replayed it.
+
+mod blast;
+mod circuit;
+mod decide;
+mod ground;
+mod linear;
+mod narrow;
+mod rules;
+mod solver;
+mod split;
+mod term;
+
+pub(crate) use decide::{Answer, Assignment, Effort, decide};
+pub use solver::Solver;
+pub(crate) use term::{Binder, Op, Sort, Term, Terms};

@@ -1,0 +1,234 @@
+//! The typed model of one `#[boost]` impl.
+
+mod expr;
+mod int;
+mod types;
+
+pub use expr::{CollectionOp, Expr, ExprKind, Extent, Fault, Literal, Lock, Var};
+pub use int::{IntOp, IntType};
+pub(crate) use types::{EXCLUDED, INCLUDED, NONE, SOME, UNBOUNDED};
+pub use types::{Family, Opaque, Shape, Type};
+
+use proc_macro2::Span;
+use syn::Ident;
+
+/// Everything that the attributes of one impl state.
+#[derive(Debug)]
+pub struct Model {
+    /// The abstract state, with the impl's const parameters as fields that never change.
+    pub state: Vec<Field>,
+    /// What every reachable state satisfies.
+    pub invariants: Vec<Invariant>,
+    /// `read`, `write`, then the declared ones.
+    pub modes: Vec<Mode>,
+    /// The types that a lock's key is made of. None if every lock is on the whole.
+    pub columns: Vec<Type>,
+    /// The modelled methods, in the order of the source.
+    pub methods: Vec<Method>,
+    /// The conflict predicates.
+    pub conflicts: Vec<Conflict>,
+    /// The type of a length.
+    pub usize: IntType,
+    /// How much solver work one obligation may take.
+    pub work_limit: u64,
+}
+
+/// A field of the abstract state.
+#[derive(Debug)]
+pub struct Field {
+    /// Its name.
+    pub name: Ident,
+    /// Its type.
+    pub ty: Type,
+    /// Its first value. Without one, it may start as anything.
+    pub initial: Option<Expr>,
+}
+
+/// One `#[invariant]`.
+#[derive(Debug)]
+pub struct Invariant {
+    /// A `bool` over the state.
+    pub holds: Expr,
+    /// The attribute.
+    pub span: Span,
+}
+
+/// A lock mode.
+#[derive(Debug)]
+pub struct Mode {
+    /// Its name.
+    pub name: String,
+    /// Bit `i` is set if it does not share with mode `i`.
+    pub excludes: u16,
+}
+
+/// A modelled method.
+#[derive(Debug)]
+pub struct Method {
+    /// Its name.
+    pub name: Ident,
+    /// Its arguments, without `self`.
+    pub params: Vec<Declared>,
+    /// What it returns.
+    pub returns: Declared,
+    /// Pairs `(K, Q)` from its bounds `K: Borrow<Q>`. The model reads `Q` as `K`.
+    pub borrows: Vec<(Type, Ident)>,
+    /// Its `#[before]` captures, in order.
+    pub captures: Vec<Capture>,
+    /// Its `#[model]`.
+    pub effect: Annotation,
+    /// Its `#[lock]`s.
+    pub locks: Option<Annotation>,
+    /// Its `#[inverse]`.
+    pub inverse: Option<Annotation>,
+    /// Whether only inverses call it.
+    pub undo_only: bool,
+}
+
+/// The checked content of an attribute.
+#[derive(Debug)]
+pub struct Annotation {
+    /// What it says.
+    pub expr: Expr,
+    /// The attribute.
+    pub span: Span,
+}
+
+/// A type in a method's signature.
+#[derive(Debug, Clone)]
+pub struct Declared {
+    /// What the model sees.
+    pub ty: Type,
+    /// What Rust sees beyond that.
+    pub form: Form,
+}
+
+/// Where a Rust type has the references that the model ignores.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Form {
+    /// A scalar, an opaque value or a collection.
+    Leaf,
+    /// `str`, a slice or the like, whose owned counterpart the model sees.
+    Unsized,
+    /// A reference.
+    Ref(Box<Form>),
+    /// A tuple or an enum, with a form for each type argument.
+    Parts(Vec<Form>),
+}
+
+/// One name of a `#[before]`.
+#[derive(Debug)]
+pub struct Capture {
+    /// The name.
+    pub name: Ident,
+    /// The method that is called.
+    pub method: usize,
+    /// Its arguments, over the arguments and the earlier captures.
+    pub args: Vec<Expr>,
+    /// The attribute.
+    pub span: Span,
+}
+
+/// One `#[conflict]`.
+#[derive(Debug)]
+pub struct Conflict {
+    /// The two methods, in the order written.
+    pub methods: [usize; 2],
+    /// Its frame is the first call's arguments and result, then the second's.
+    pub predicate: Expr,
+    /// The attribute.
+    pub span: Span,
+}
+
+impl Model {
+    /// Whether two modes keep each other out.
+    pub fn excludes(&self, a: usize, b: usize) -> bool {
+        self.modes[a].excludes >> b & 1 == 1
+    }
+
+    /// The most elements that a collection can have: `isize::MAX`.
+    pub(crate) fn max_len(&self) -> u128 {
+        self.usize.highest() >> 1
+    }
+
+    /// Every lock that a method's attributes mention.
+    pub fn locks(&self) -> Vec<&Lock> {
+        let mut locks = Vec::new();
+        for annotation in self.methods.iter().filter_map(|method| method.locks.as_ref()) {
+            annotation.expr.walk(&mut |expr| {
+                if let ExprKind::Lock(lock) = &expr.kind {
+                    locks.push(lock);
+                }
+            });
+        }
+        locks
+    }
+
+    fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        let of_methods = self.methods.iter().flat_map(|method| {
+            let annotations = [Some(&method.effect), method.locks.as_ref(), method.inverse.as_ref()];
+            let captured = method.captures.iter().flat_map(|capture| &capture.args);
+            annotations.into_iter().flatten().map(|annotation| &annotation.expr).chain(captured)
+        });
+        of_methods
+            .chain(self.state.iter().filter_map(|field| field.initial.as_ref()))
+            .chain(self.invariants.iter().map(|invariant| &invariant.holds))
+            .chain(self.conflicts.iter().map(|conflict| &conflict.predicate))
+    }
+
+    /// Whether a proof for one width of `usize` may fail to carry over to a narrower one. It does
+    /// carry over while such values are only stored and compared.
+    pub fn depends_on_pointer_width(&self) -> bool {
+        let is_pointer = |expr: &Expr| matches!(expr.ty, Type::Int(IntType { pointer: true, .. }));
+        let mut depends = false;
+        for root in self.exprs() {
+            root.walk(&mut |expr| {
+                depends |= match expr.kind {
+                    ExprKind::Const(bits) => is_pointer(expr) && bits > i16::MAX as u128,
+                    ExprKind::Int(_) | ExprKind::Cast | ExprKind::Not => is_pointer(expr),
+                    ExprKind::Overflows(_) => is_pointer(&expr.args[0]),
+                    _ => false,
+                };
+            });
+        }
+        depends
+    }
+
+    /// Whether anything asks which of two values of an opaque type is the lesser.
+    pub(crate) fn orders(&self, opaque: &Type) -> bool {
+        let mentions = |ty: &Type| ty.any(&|part| part == opaque);
+        let mut orders = false;
+        for root in self.exprs() {
+            root.walk(&mut |expr| {
+                use CollectionOp::{Greatest, Least, Within};
+                orders |= match &expr.kind {
+                    ExprKind::Lt => mentions(&expr.args[0].ty),
+                    ExprKind::Collection(Least | Greatest | Within) => mentions(&expr.args[0].ty.arguments()[0]),
+                    ExprKind::Lock(lock) => {
+                        lock.columns(&expr.args).any(|(_, ends)| ends.len() == 2 && mentions(&ends[0].ty))
+                    }
+                    _ => false,
+                };
+            });
+        }
+        orders
+    }
+}
+
+impl Method {
+    /// The slot of `result`, after the arguments and the captures.
+    pub fn result_slot(&self) -> usize {
+        self.params.len() + self.captures.len()
+    }
+
+    /// Whether a lock cannot be known before the call.
+    pub fn locks_read_result(&self) -> bool {
+        self.locks.as_ref().is_some_and(|locks| locks.expr.reads(self.result_slot()))
+    }
+
+    /// Whether a lock cannot be known before the captures.
+    pub fn locks_read_captures(&self) -> bool {
+        let mut slots = self.params.len()..self.result_slot();
+        self.locks.as_ref().is_some_and(|locks| slots.any(|slot| locks.expr.reads(slot)))
+    }
+}

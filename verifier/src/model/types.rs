@@ -1,0 +1,165 @@
+//! The types of the model language.
+
+use std::fmt;
+use std::rc::Rc;
+
+use proc_macro2::TokenStream;
+
+use super::IntType;
+
+/// A type as models see it: without references.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Type {
+    /// `bool`.
+    Bool,
+    /// An integer at its real width.
+    Int(IntType),
+    /// A type with nothing but equality and a total order.
+    Opaque(Rc<Opaque>),
+    /// A tuple or an enum, with its type arguments.
+    Data(Shape, Rc<[Type]>),
+    /// A collection, with its key and its value. A set's value is `()`, a sequence's key `usize`.
+    Collection(Family, Rc<[Type; 2]>),
+    /// A variable of type inference. None is left in a finished model.
+    Unknown(usize),
+}
+
+/// The kinds of algebraic type.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    /// One variant, whose fields are the type arguments.
+    Tuple,
+    /// `None`, `Some`.
+    Option,
+    /// `Included`, `Excluded`, `Unbounded`.
+    Bound,
+}
+
+/// The kinds of collection.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the names are the model language's")]
+pub enum Family {
+    Set,
+    Map,
+    Seq,
+}
+
+/// An opaque type. Two are the same if their names are.
+#[derive(Debug)]
+pub struct Opaque {
+    /// As users read it.
+    pub name: String,
+    /// Numbers the opaque types of one model.
+    pub index: usize,
+    /// The owned Rust type, such as `String`.
+    pub owned: TokenStream,
+    /// The unsized type that it is borrowed as, if there is one, such as `str`.
+    pub borrowed: Option<TokenStream>,
+}
+
+impl PartialEq for Opaque {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index
+    }
+}
+
+pub(crate) const NONE: usize = 0;
+pub(crate) const SOME: usize = 1;
+pub(crate) const INCLUDED: usize = 0;
+pub(crate) const EXCLUDED: usize = 1;
+pub(crate) const UNBOUNDED: usize = 2;
+
+impl Shape {
+    /// The variants' names, in the order that comparisons follow. A tuple's is empty.
+    pub fn variant_names(self) -> &'static [&'static str] {
+        match self {
+            Self::Tuple => &[""],
+            Self::Option => &["None", "Some"],
+            Self::Bound => &["Included", "Excluded", "Unbounded"],
+        }
+    }
+
+    /// Which of the type's `arguments` are the fields of a variant.
+    pub fn fields<T>(self, variant: usize, arguments: &[T]) -> &[T] {
+        match (self, variant) {
+            (Self::Option, NONE) | (Self::Bound, UNBOUNDED) => &[],
+            _ => arguments,
+        }
+    }
+}
+
+impl Type {
+    pub(crate) fn unit() -> Self {
+        Self::tuple([])
+    }
+
+    pub(crate) fn tuple(fields: impl IntoIterator<Item = Self>) -> Self {
+        Self::Data(Shape::Tuple, fields.into_iter().collect())
+    }
+
+    pub(crate) fn option(self) -> Self {
+        Self::Data(Shape::Option, Rc::new([self]))
+    }
+
+    pub(crate) fn bound(self) -> Self {
+        Self::Data(Shape::Bound, Rc::new([self]))
+    }
+
+    pub(crate) fn collection(family: Family, key: Self, value: Self) -> Self {
+        Self::Collection(family, Rc::new([key, value]))
+    }
+
+    pub(crate) fn is_unit(&self) -> bool {
+        matches!(self, Self::Data(Shape::Tuple, fields) if fields.is_empty())
+    }
+
+    pub(crate) fn arguments(&self) -> &[Self] {
+        match self {
+            Self::Data(_, arguments) => arguments,
+            Self::Collection(_, arguments) => &arguments[..],
+            _ => &[],
+        }
+    }
+
+    /// The field types of each variant; nothing unless this is a tuple or an enum.
+    pub fn variants(&self) -> Vec<&[Self]> {
+        let Self::Data(shape, arguments) = self else { return Vec::new() };
+        (0..shape.variant_names().len()).map(|variant| shape.fields(variant, arguments)).collect()
+    }
+
+    pub(crate) fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        test(self) || self.arguments().iter().any(|argument| argument.any(test))
+    }
+
+    pub(crate) fn contains_collection(&self) -> bool {
+        self.any(&|ty| matches!(ty, Self::Collection(..)))
+    }
+
+    /// Whether it has an empty or zero value.
+    pub(crate) fn has_default(&self) -> bool {
+        match self {
+            Self::Data(Shape::Tuple, fields) => fields.iter().all(Self::has_default),
+            Self::Opaque(_) | Self::Unknown(_) | Self::Data(Shape::Bound, _) => false,
+            _ => true,
+        }
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bool => f.write_str("bool"),
+            Self::Int(int) => int.fmt(f),
+            Self::Opaque(opaque) => f.write_str(&opaque.name),
+            Self::Unknown(_) => f.write_str("_"),
+            Self::Data(Shape::Tuple, fields) => {
+                let fields: Vec<_> = fields.iter().map(Self::to_string).collect();
+                write!(f, "({}{})", fields.join(", "), if fields.len() == 1 { "," } else { "" })
+            }
+            Self::Data(shape, arguments) => write!(f, "{shape:?}<{}>", arguments[0]),
+            Self::Collection(Family::Set, parts) => write!(f, "Set<{}>", parts[0]),
+            Self::Collection(Family::Map, parts) => write!(f, "Map<{}, {}>", parts[0], parts[1]),
+            Self::Collection(Family::Seq, parts) => write!(f, "Seq<{}>", parts[1]),
+        }
+    }
+}

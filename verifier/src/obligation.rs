@@ -1,0 +1,118 @@
+//! What has to be proved about a model.
+
+use crate::model::{ExprKind, Method, Model, Type};
+
+/// One claim about all states and all arguments. Methods are given by their index.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Obligation {
+    /// The initial state satisfies the invariants.
+    Initial,
+    /// The method keeps the invariants.
+    Keeps(usize),
+    /// Nothing in the method's attributes overflows, or fails in another way.
+    SideConditions(usize),
+    /// The method changes nothing, as it must if it is captured or locks by its result.
+    ReadOnly(usize),
+    /// The method and then its inverse restore the state.
+    Inverse(usize),
+    /// The method's locks cover those of its inverse's calls, but for the last.
+    Covers(usize),
+    /// If the locks of the two calls are compatible, their order makes no difference.
+    Swap([Party; 2]),
+    /// The conflict predicate with this index holds whenever its calls do not commute.
+    Conflict(usize),
+    /// Nothing in the conflict predicate with this index overflows, or fails in another way.
+    PredicateDefined(usize),
+}
+
+/// Something that can happen between two calls of another transaction.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Party {
+    /// The method whose locks are held.
+    pub method: usize,
+    /// `None` for the method's own call. Otherwise the site of a call of an `#[undo_only]` method
+    /// that the inverse makes before its last.
+    pub undo_site: Option<usize>,
+}
+
+impl Obligation {
+    /// All obligations of a model, but for those that hold on the face of it.
+    pub fn all(model: &Model) -> Vec<Self> {
+        let mut all = vec![Self::Initial];
+        for (at, method) in model.methods.iter().enumerate() {
+            all.push(Self::SideConditions(at));
+            let is_captured = model.methods.iter().flat_map(|other| &other.captures).any(|capture| capture.method == at);
+            let changes = method.effect.expr.assigns_state();
+            all.extend((changes && !model.invariants.is_empty()).then_some(Self::Keeps(at)));
+            all.extend((changes && (is_captured || method.locks_read_result())).then_some(Self::ReadOnly(at)));
+            all.extend((!method.undo_only && (changes || method.inverse.is_some())).then_some(Self::Inverse(at)));
+            all.extend((undo_calls(method).len() > 1).then_some(Self::Covers(at)));
+        }
+        let parties = parties(model);
+        for (at, &(a, a_changes, a_is_plain)) in parties.iter().enumerate() {
+            for &(b, _, b_is_plain) in parties[at..].iter().filter(|(_, b_changes, _)| a_changes || *b_changes) {
+                all.push(Self::Swap([a, b]));
+                // Locks that follow from the arguments are the same in either order.
+                all.extend((a != b && !(a_is_plain && b_is_plain)).then_some(Self::Swap([b, a])));
+            }
+        }
+        all.extend((0..model.conflicts.len()).flat_map(|at| [Self::PredicateDefined(at), Self::Conflict(at)]));
+        all
+    }
+
+    /// The types of what the claim ranges over: the state, then each call's arguments. An undoing
+    /// party has a state of its own before its arguments: the one that its call was made in.
+    pub(crate) fn inputs(self, model: &Model) -> Vec<Type> {
+        let call = |method| Party { method, undo_site: None };
+        let parties = match self {
+            Self::Initial => Vec::new(),
+            Self::Keeps(at) | Self::SideConditions(at) | Self::ReadOnly(at) | Self::Inverse(at) | Self::Covers(at) => vec![call(at)],
+            Self::Swap(parties) => parties.to_vec(),
+            Self::Conflict(at) | Self::PredicateDefined(at) => model.conflicts[at].methods.map(call).to_vec(),
+        };
+        let state = || model.state.iter().map(|field| field.ty.clone());
+        let mut inputs: Vec<_> = state().collect();
+        for party in parties {
+            inputs.extend(party.undo_site.into_iter().flat_map(|_| state()));
+            inputs.extend(model.methods[party.method].params.iter().map(|param| param.ty.clone()));
+        }
+        inputs
+    }
+}
+
+impl Party {
+    /// The method that the party calls.
+    pub(crate) fn callee(self, model: &Model) -> usize {
+        let calls = undo_calls(&model.methods[self.method]);
+        calls.iter().find(|(site, _)| Some(*site) == self.undo_site).map_or(self.method, |&(_, callee)| callee)
+    }
+}
+
+/// The site and the method of each call in the inverse.
+fn undo_calls(method: &Method) -> Vec<(usize, usize)> {
+    let mut calls = Vec::new();
+    if let Some(inverse) = &method.inverse {
+        inverse.expr.walk(&mut |expr| {
+            if let ExprKind::Call { method, site } = expr.kind {
+                calls.push((site, method));
+            }
+        });
+    }
+    calls
+}
+
+/// Each party, with whether it may change the state, and whether its locks follow from its arguments.
+fn parties(model: &Model) -> Vec<(Party, bool, bool)> {
+    let changes = |method: usize| model.methods[method].effect.expr.assigns_state();
+    let mut parties = Vec::new();
+    for (at, method) in model.methods.iter().enumerate().filter(|(_, method)| !method.undo_only) {
+        let is_plain = method.captures.is_empty() && !method.locks_read_result();
+        parties.push((Party { method: at, undo_site: None }, changes(at), is_plain));
+        let calls = undo_calls(method);
+        for &(site, callee) in calls.iter().filter(|&&(_, callee)| calls.len() > 1 && model.methods[callee].undo_only) {
+            parties.push((Party { method: at, undo_site: Some(site) }, changes(callee), true));
+        }
+    }
+    parties
+}

@@ -1,0 +1,213 @@
+//! Words a verdict as an error message, and picks the attribute that it points at.
+
+mod show;
+
+use proc_macro2::Span;
+
+use crate::Finding;
+use crate::interp::{Broken, Failure, Order, Step, Value, Violation};
+use crate::model::{Fault, IntOp, Method, Model};
+use crate::obligation::{Obligation, Party};
+use crate::prove::{Counterexample, Obstacle};
+use show::Show;
+
+pub(crate) fn refuted(model: &Model, obligation: Obligation, found: &Counterexample) -> Finding {
+    let mut report = Report { model, show: Show::new(model, &found.inputs), lines: Vec::new() };
+    let (headline, span) = report.tell(obligation, &found.violation, &found.inputs[..model.state.len()]);
+    if let (Some(order), Some(from)) = (report.show.order(), report.lines.first_mut()) {
+        *from += &format!(", where {order}");
+    }
+    Finding { message: [vec![headline], report.lines].concat().join("\n"), span }
+}
+
+pub(crate) fn undecided(model: &Model, obligation: Obligation, obstacle: Obstacle) -> Finding {
+    let name = |method: usize| &model.methods[method].name;
+    let (claim, span) = match obligation {
+        Obligation::Initial => ("the initial state satisfies the invariants".to_owned(), invariant_span(model, 0)),
+        Obligation::Keeps(at) => (format!("`{}` keeps the invariants", name(at)), model.methods[at].effect.span),
+        Obligation::SideConditions(at) => (format!("the side conditions of `{}` hold", name(at)), model.methods[at].effect.span),
+        Obligation::ReadOnly(at) => (format!("`{}` changes nothing", name(at)), model.methods[at].effect.span),
+        Obligation::Inverse(at) => (format!("the inverse of `{}` restores the state", name(at)), inverse_span(&model.methods[at])),
+        Obligation::Covers(at) => (format!("the locks of `{}` cover those of its inverse", name(at)), inverse_span(&model.methods[at])),
+        Obligation::Swap([a, b]) => (
+            format!("{} and {} commute whenever their locks are compatible", party(model, a), party(model, b)),
+            lock_span(&model.methods[a.method]),
+        ),
+        Obligation::Conflict(at) | Obligation::PredicateDefined(at) => {
+            let [a, b] = model.conflicts[at].methods.map(name);
+            (format!("the conflict predicate of `{a}` and `{b}` is right"), model.conflicts[at].span)
+        }
+    };
+    let why = match obstacle {
+        Obstacle::OutOfWork => format!(
+            "the solver reached its work limit\nhelp: simplify the arithmetic, or raise the limit with `#[boost(…, work_limit = {})]`",
+            model.work_limit.saturating_mul(10).max(1000)
+        ),
+        Obstacle::TooLarge => "the question is too large to give to the solver\nhelp: use narrower integers, or fewer multiplications, divisions and updates".to_owned(),
+        Obstacle::NoReplay => "the solver suspects a counterexample, but none that it found is real\nhelp: state the model more directly, or take a wider lock".to_owned(),
+    };
+    Finding { message: format!("undecided: could not prove that {claim}\n{why}"), span }
+}
+
+fn party(model: &Model, party: Party) -> String {
+    let [owner, callee] = [party.method, party.callee(model)].map(|method| &model.methods[method].name);
+    if party.undo_site.is_some() { format!("`{callee}` (in the inverse of `{owner}`)") } else { format!("`{owner}`") }
+}
+
+fn lock_span(method: &Method) -> Span {
+    method.locks.as_ref().map_or(method.effect.span, |locks| locks.span)
+}
+
+fn inverse_span(method: &Method) -> Span {
+    method.inverse.as_ref().map_or(method.effect.span, |inverse| inverse.span)
+}
+
+fn invariant_span(model: &Model, at: usize) -> Span {
+    model.invariants.get(at).map_or_else(Span::call_site, |invariant| invariant.span)
+}
+
+/// What went wrong, and what to do about it.
+fn describe(fault: Fault) -> (&'static str, &'static str) {
+    match fault {
+        Fault::Overflow(IntOp::Div | IntOp::Rem) => ("a division can be by zero, or overflow", "rule the case out, or use `checked_div` or `checked_rem`"),
+        Fault::Overflow(IntOp::Shl | IntOp::Shr) => ("a shift can be too far", "rule the case out, or use `checked_shl` or `checked_shr`"),
+        Fault::Overflow(_) => (
+            "arithmetic can overflow",
+            "use the `wrapping_`, `checked_` or `saturating_` method that the real code uses, or rule the case out with an `#[invariant]`",
+        ),
+        Fault::Unwrap => ("an `Option` can be `None` where it is unwrapped", "handle `None`, or rule it out with an `#[invariant]`"),
+        Fault::Index => ("a key or an index can be missing", "use `get`, or rule the case out"),
+        Fault::NoMatch => ("a value can match no pattern", "add an arm for it"),
+        Fault::Assertion => ("an assertion can fail", "handle the case, or rule it out with an `#[invariant]`"),
+    }
+}
+
+struct Report<'a> {
+    model: &'a Model,
+    show: Show<'a>,
+    /// All but the headline.
+    lines: Vec<String>,
+}
+
+impl Report<'_> {
+    /// Writes the story, and returns the headline and its place.
+    fn tell(&mut self, obligation: Obligation, violation: &Violation, state: &[Value]) -> (String, Span) {
+        let model = self.model;
+        if obligation != Obligation::Initial {
+            self.lines.push(format!("from {}", self.show.state(state)));
+        }
+        match violation {
+            Violation::BadStart { state, broken } => {
+                self.lines.push(format!("it is {}", self.show.state(state)));
+                let span = self.broken(broken);
+                self.lines.push("help: a field starts empty or zero, unless `= value` follows its type in `#[state]`".to_owned());
+                ("broken invariant: the initial state does not satisfy it".to_owned(), span)
+            }
+            Violation::NotKept { call, after, broken } => {
+                self.sequence(std::slice::from_ref(call), Some(after));
+                (format!("broken invariant: `{}` does not keep it", model.methods[call.method].name), self.broken(broken))
+            }
+            Violation::Fault { failure, calls } => self.fault(failure, calls),
+            Violation::Changed { call, after } => {
+                self.sequence(std::slice::from_ref(call), Some(after));
+                self.not_read_only(call.method)
+            }
+            Violation::NotRestored { call, undo, after } => {
+                let method = &model.methods[call.method];
+                self.sequence(&[std::slice::from_ref(call), undo].concat(), Some(after));
+                let headline = match method.inverse {
+                    Some(_) => format!("wrong inverse: undoing `{}` does not restore the state", method.name),
+                    None => format!("wrong inverse: `{}` changes the state but has no `#[inverse]`", method.name),
+                };
+                (headline, inverse_span(method))
+            }
+            Violation::NotCovered { call, inner, lock } => {
+                let [outer, callee] = [call.method, inner.method].map(|method| &model.methods[method].name);
+                let (call_text, inner_text) = (self.show.step(call), self.show.step(inner));
+                let (held, needed) = (self.show.locks(&call.locks), self.show.locks(std::slice::from_ref(lock)));
+                self.lines.push(format!("  {call_text} holds {held}\n  {inner_text} needs {needed}"));
+                self.lines.push(format!("help: other transactions run between the calls of an inverse, so `{outer}` must hold the locks of all but the last"));
+                (format!("wrong inverse: undoing `{outer}` calls `{callee}` without its lock"), inverse_span(&model.methods[call.method]))
+            }
+            Violation::NotCommuting { orders, undone } => {
+                for order in orders {
+                    self.sequence(&order.steps, (orders[0].after != orders[1].after).then_some(&order.after));
+                }
+                match obligation {
+                    Obligation::Swap(parties) => self.compatible(parties, &orders[0], undone),
+                    _ => self.wrong_predicate(obligation, &orders[0]),
+                }
+            }
+        }
+    }
+
+    fn sequence(&mut self, steps: &[Step], after: Option<&Vec<Value>>) {
+        let (steps, after) = (self.show.steps(steps), after.map(|after| format!(", leaving {}", self.show.state(after))));
+        self.lines.push(format!("  {steps}{}", after.unwrap_or_default()));
+    }
+
+    fn broken(&mut self, broken: &Broken) -> Span {
+        match broken {
+            Broken::False(at) => invariant_span(self.model, *at),
+            Broken::Failing(failure) => {
+                self.lines.push(format!("in the invariant, {}", describe(failure.fault).0));
+                failure.span
+            }
+        }
+    }
+
+    fn fault(&mut self, failure: &Failure, calls: &[(usize, Vec<Value>)]) -> (String, Span) {
+        let place = match calls.iter().map(|call| &self.model.methods[call.0].name).collect::<Vec<_>>()[..] {
+            [method] => format!("`{method}`"),
+            [a, b] => format!("the conflict predicate of `{a}` and `{b}`"),
+            _ => "the initial state".to_owned(),
+        };
+        let calls: Vec<_> = calls.iter().map(|(method, args)| self.show.call(*method, args)).collect();
+        let (problem, help) = describe(failure.fault);
+        self.lines.extend((!calls.is_empty()).then(|| format!("  {}", calls.join("; "))));
+        self.lines.push(format!("help: {help}"));
+        (format!("failed side condition: in {place}, {problem}"), failure.span)
+    }
+
+    fn not_read_only(&mut self, at: usize) -> (String, Span) {
+        let method = &self.model.methods[at];
+        let mut captures = self.model.methods.iter().flat_map(|owner| owner.captures.iter().map(move |capture| (owner, capture)));
+        match captures.find(|(_, capture)| capture.method == at) {
+            Some((owner, capture)) if !method.locks_read_result() => {
+                self.lines.push("help: a capture is never undone, so it must be of a read-only method".to_owned());
+                (format!("wrong inverse: `{}` captures `{}`, which changes the state", owner.name, method.name), capture.span)
+            }
+            _ => {
+                self.lines.push("help: the call would run before its lock is known; capture a read-only method with `#[before]`, and lock by that".to_owned());
+                (format!("wrong lock: `{}` uses `result` in a lock, but changes the state", method.name), lock_span(method))
+            }
+        }
+    }
+
+    fn wrong_predicate(&mut self, obligation: Obligation, order: &Order) -> (String, Span) {
+        let [a, b] = order.steps.each_ref().map(|step| &self.model.methods[step.method].name);
+        let span = if let Obligation::Conflict(at) = obligation { self.model.conflicts[at].span } else { Span::call_site() };
+        (format!("wrong conflict predicate: it is false, yet `{a}` and `{b}` do not commute"), span)
+    }
+
+    fn compatible(&mut self, parties: [Party; 2], order: &Order, undone: &[Option<Step>; 2]) -> (String, Span) {
+        let model = self.model;
+        let holders = [0, 1].map(|at| undone[at].as_ref().unwrap_or(&order.steps[at]));
+        let [a, b] = holders.map(|holder| format!("`{}` holds {}", model.methods[holder.method].name, self.show.locks(&holder.locks)));
+        let both_lock = holders.iter().all(|holder| !holder.locks.is_empty());
+        self.lines.push(format!("{a} and {b}{}", if both_lock { ", which are compatible" } else { "" }));
+        let names = parties.map(|one| party(model, one));
+        let headline = format!("{} and {} may run in different transactions but do not commute", names[0], names[1]);
+        if let Some(undoing) = parties.iter().find(|party| party.undo_site.is_some()) {
+            return (format!("wrong inverse: {headline}"), inverse_span(&model.methods[undoing.method]));
+        }
+        // Either lock could be widened, but these are the usual mistakes, the likeliest first.
+        let suspicion = |step: &&Step| {
+            let method = &model.methods[step.method];
+            let writes_under_read = method.inverse.is_some() && step.locks.iter().all(|lock| lock.mode == 0);
+            (step.locks.is_empty(), writes_under_read, method.locks_read_result())
+        };
+        let culprit = holders.into_iter().rev().max_by_key(suspicion).unwrap_or(holders[0]);
+        (format!("wrong lock: {headline}"), lock_span(&model.methods[culprit.method]))
+    }
+}

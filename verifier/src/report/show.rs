@@ -1,0 +1,152 @@
+//! Writes values, calls and locks as the user would.
+
+use std::collections::BTreeSet;
+use std::ops::Bound;
+
+use crate::interp::{HeldLock, Step, Value};
+use crate::model::{Family, Model, Shape, Type};
+
+/// Knows a letter for each opaque value of a counterexample.
+pub(super) struct Show<'a> {
+    model: &'a Model,
+    /// Sorted, so that within a type the letters follow the order.
+    opaque: Vec<Value>,
+    /// The opaque types that have been shown, with the places of their values in `opaque`.
+    shown: Vec<(Type, BTreeSet<usize>)>,
+}
+
+impl<'a> Show<'a> {
+    pub(super) fn new(model: &'a Model, inputs: &[Value]) -> Self {
+        let mut opaque = BTreeSet::new();
+        for input in inputs {
+            input.for_each_number(&mut |number| opaque.extend(matches!(number, Value::Opaque(..)).then(|| number.clone())));
+        }
+        Self { model, opaque: opaque.into_iter().collect(), shown: Vec::new() }
+    }
+
+    fn letter(at: usize) -> String {
+        let letter = char::from(b'a' + (at % 26) as u8);
+        if at < 26 { letter.to_string() } else { format!("{letter}{}", at / 26) }
+    }
+
+    fn opaque(&mut self, value: &Value, ty: &Type) -> String {
+        let at = self.opaque.iter().position(|known| known == value).unwrap_or_else(|| {
+            self.opaque.push(value.clone());
+            self.opaque.len() - 1
+        });
+        match self.shown.iter_mut().find(|(known, _)| known == ty) {
+            Some((_, places)) => _ = places.insert(at),
+            None => self.shown.push((ty.clone(), BTreeSet::from([at]))),
+        }
+        Self::letter(at)
+    }
+
+    /// The order of the letters shown so far, for the types whose order the model uses.
+    pub(super) fn order(&self) -> Option<String> {
+        let ordered = self.shown.iter().filter(|(ty, places)| places.len() > 1 && self.model.orders(ty));
+        let chains = ordered.map(|(_, places)| {
+            let mut places: Vec<_> = places.iter().copied().collect();
+            places.sort_by_key(|&at| &self.opaque[at]);
+            places.into_iter().map(Self::letter).collect::<Vec<_>>().join(" < ")
+        });
+        Some(chains.collect::<Vec<_>>().join(" and ")).filter(|text| !text.is_empty())
+    }
+
+    pub(super) fn value(&mut self, value: &Value, ty: &Type) -> String {
+        match (value, ty) {
+            (Value::Bool(value), _) => value.to_string(),
+            (Value::Int(int, _), _) => match value.bits() {
+                bits if int.bits > 8 && bits == int.highest() => format!("{int}::MAX"),
+                bits if int.bits > 8 && int.signed && bits == int.lowest() => format!("{int}::MIN"),
+                bits => format!("{}{}", if int.is_negative(bits) { "-" } else { "" }, int.magnitude(bits)),
+            },
+            (Value::Data(variant, fields), Type::Data(shape, _)) => {
+                let (name, list) = (shape.variant_names()[*variant], self.list(fields, ty.variants()[*variant]));
+                if fields.is_empty() && *shape != Shape::Tuple { name.to_owned() } else { format!("{name}({list})") }
+            }
+            (Value::Table(table), Type::Collection(family, parts)) => {
+                let entries = table.short_runs().into_iter().map(|run| {
+                    let mut entry = self.value(&run.first, &parts[0]);
+                    if run.count > 1 {
+                        entry += &format!(" and the next {}", run.count - 1);
+                    }
+                    if *family == Family::Map { format!("{entry}: {}", self.value(&run.value, &parts[1])) } else { entry }
+                });
+                format!("{{{}}}", abridged(entries, table.len()))
+            }
+            (Value::Seq(seq), Type::Collection(_, parts)) => {
+                let items = seq.runs().iter().map(|(item, count)| match self.value(item, &parts[1]) {
+                    item if *count > 4 => format!("{item} × {count}"),
+                    item => vec![item; *count as usize].join(", "),
+                });
+                format!("[{}]", abridged(items, seq.len()))
+            }
+            _ => self.opaque(value, ty),
+        }
+    }
+
+    fn list<'t>(&mut self, values: &[Value], types: impl IntoIterator<Item = &'t Type>) -> String {
+        values.iter().zip(types).map(|(value, ty)| self.value(value, ty)).collect::<Vec<_>>().join(", ")
+    }
+
+    pub(super) fn state(&mut self, state: &[Value]) -> String {
+        let fields = self.model.state.iter().zip(state).map(|(field, value)| format!("{} = {}", field.name, self.value(value, &field.ty)));
+        fields.collect::<Vec<_>>().join(", ")
+    }
+
+    pub(super) fn call(&mut self, method: usize, args: &[Value]) -> String {
+        let method = &self.model.methods[method];
+        format!("{}({})", method.name, self.list(args, method.params.iter().map(|param| &param.ty)))
+    }
+
+    pub(super) fn step(&mut self, step: &Step) -> String {
+        let (mut text, method) = (self.call(step.method, &step.args), &self.model.methods[step.method]);
+        for (capture, value) in method.captures.iter().zip(&step.captures) {
+            text += &format!(" [{} = {}]", capture.name, self.value(value, &self.model.methods[capture.method].returns.ty));
+        }
+        if !method.returns.ty.is_unit() {
+            text += &format!(" -> {}", self.value(&step.result, &method.returns.ty));
+        }
+        text
+    }
+
+    pub(super) fn steps(&mut self, steps: &[Step]) -> String {
+        steps.iter().map(|step| self.step(step)).collect::<Vec<_>>().join("; ")
+    }
+
+    pub(super) fn locks(&mut self, locks: &[HeldLock]) -> String {
+        let mut texts: Vec<_> = locks.iter().map(|lock| self.lock(lock)).collect();
+        texts.dedup();
+        if texts.is_empty() { "no lock".to_owned() } else { texts.join(", ") }
+    }
+
+    fn lock(&mut self, lock: &HeldLock) -> String {
+        let columns: Vec<_> = lock.region.iter().zip(&self.model.columns).map(|(ends, ty)| self.column(ends, ty)).collect();
+        let region = match &columns[..] {
+            all if all.iter().all(|column| column == "..") => "..".to_owned(),
+            [only] => only.clone(),
+            all => format!("({})", all.join(", ")),
+        };
+        format!("{}({region})", self.model.modes[lock.mode].name)
+    }
+
+    fn column(&mut self, [start, end]: &[Bound<Value>; 2], ty: &Type) -> String {
+        match [start, end].map(|bound| bound.as_ref().map(|key| self.value(key, ty))) {
+            [Bound::Included(a), Bound::Included(b)] if a == b => a,
+            [start @ Bound::Excluded(_), end] => format!("({start:?}, {end:?})").replace('"', ""),
+            [start, end] => {
+                let start = if let Bound::Included(key) = start { key } else { String::new() };
+                match end {
+                    Bound::Included(key) => format!("{start}..={key}"),
+                    Bound::Excluded(key) => format!("{start}..{key}"),
+                    Bound::Unbounded => format!("{start}.."),
+                }
+            }
+        }
+    }
+}
+
+fn abridged(mut parts: impl Iterator<Item = String>, len: u128) -> String {
+    let shown = parts.by_ref().take(12).collect::<Vec<_>>().join(", ");
+    if parts.next().is_some() { format!("{shown}, … {len} in all") } else { shown }
+}

@@ -1,0 +1,198 @@
+//! Collections of any size, as functions of their key.
+//!
+//! A collection is a pair of terms with holes for the key: whether the key is there, and its value.
+//! An unknown collection applies uninterpreted functions to the holes, and an update wraps a choice
+//! around them. Nothing here counts or lists elements.
+
+use std::rc::Rc;
+
+use super::locks::Edge;
+use super::value::{Sym, leaf_sorts, sort};
+use crate::logic::{Binder, Sort, Term, Terms};
+use crate::model::{CollectionOp, Family, IntOp, SOME, Type};
+
+#[derive(Clone)]
+pub(super) struct Collection {
+    pub(super) ty: Type,
+    pub(super) present: Term,
+    /// Meaningless unless `present` holds.
+    pub(super) value: Sym,
+    /// Kept in step with each update where that is possible; always for a sequence.
+    pub(super) len: Option<Term>,
+}
+
+impl Collection {
+    pub(super) fn empty(terms: &mut Terms, ty: &Type) -> Self {
+        let value = Sym::filler(terms, &ty.arguments()[1]);
+        Self { ty: ty.clone(), present: Terms::FALSE, value, len: None }
+    }
+
+    /// Any collection of the type. A sequence's length still needs its upper bound.
+    pub(super) fn unknown(terms: &mut Terms, ty: &Type, usize: Sort) -> Self {
+        let holes = terms.holes(&leaf_sorts(&ty.arguments()[0]));
+        let value = Sym::assemble(terms, &ty.arguments()[1], &mut |terms, sort| terms.unknown(sort, &holes), &mut Self::empty);
+        if let Type::Collection(Family::Seq, _) = ty {
+            let len = terms.unknown(usize, &[]);
+            return Self::sequence(terms, ty, len, value);
+        }
+        let table = Self { ty: ty.clone(), present: terms.unknown(Sort::Bool, &holes), value, len: None };
+        Self { len: Some(table.len(terms, usize)), ..table }
+    }
+
+    fn sequence(terms: &mut Terms, ty: &Type, len: Term, value: Sym) -> Self {
+        let index = terms.holes(&[terms[len].sort])[0];
+        Self { ty: ty.clone(), present: terms.lt(index, len), value, len: Some(len) }
+    }
+
+    pub(super) fn is_sequence(&self) -> bool {
+        matches!(self.ty, Type::Collection(Family::Seq, _))
+    }
+
+    pub(super) fn key_type(&self) -> &Type {
+        &self.ty.arguments()[0]
+    }
+
+    /// The key that the holes stand for.
+    pub(super) fn key(&self, terms: &mut Terms) -> Sym {
+        let holes = terms.holes(&leaf_sorts(self.key_type()));
+        Sym::from_leaves(terms, self.key_type(), &holes)
+    }
+
+    /// Turns a condition on the holes into one on the variables of a binder. Only leaves that some
+    /// key has can satisfy it.
+    fn bind(&self, terms: &mut Terms, condition: Term) -> (Binder, Term) {
+        let sorts = leaf_sorts(self.key_type());
+        let (holes, leaves) = (terms.holes(&sorts), self.key(terms).leaves(terms));
+        let is_key = terms.all_eq(&holes, &leaves);
+        let condition = terms.and(is_key, condition);
+        let binder = if terms[condition].binds { terms.new_binder(&sorts) } else { terms.shared_binder(&sorts) };
+        (binder, terms.substitute(condition, Binder::HOLES, &terms.variables_of(binder)))
+    }
+
+    fn some_key(&self, terms: &mut Terms, condition: Term) -> Term {
+        if condition == Terms::FALSE {
+            return condition;
+        }
+        let (binder, body) = self.bind(terms, condition);
+        terms.exists(binder, body)
+    }
+
+    pub(super) fn len(&self, terms: &mut Terms, usize: Sort) -> Term {
+        self.len.unwrap_or_else(|| {
+            let (binder, body) = self.bind(terms, self.present);
+            terms.count(binder, body, usize)
+        })
+    }
+
+    /// The length, if it takes no counting.
+    fn known_len(&self, terms: &mut Terms, usize: Sort) -> Option<Term> {
+        self.len.or_else(|| (self.present == Terms::FALSE).then(|| terms.constant(usize, 0)))
+    }
+
+    fn value_at(&self, terms: &mut Terms, key: &[Term]) -> Sym {
+        self.value.map(&mut |term| terms.substitute(term, Binder::HOLES, key))
+    }
+
+    pub(super) fn choose(terms: &mut Terms, condition: Term, a: &Self, b: &Self) -> Self {
+        let len = a.len.or(b.len).and_then(|known| {
+            let usize = terms[known].sort;
+            let (a, b) = (a.known_len(terms, usize)?, b.known_len(terms, usize)?);
+            Some(terms.ite(condition, a, b))
+        });
+        let value = match (a.present, b.present) {
+            (_, Terms::FALSE) => a.value.clone(),
+            (Terms::FALSE, _) => b.value.clone(),
+            _ => Sym::choose(terms, condition, &a.value, &b.value),
+        };
+        match len {
+            Some(len) if a.is_sequence() => Self::sequence(terms, &a.ty, len, value),
+            _ => Self { ty: a.ty.clone(), present: terms.ite(condition, a.present, b.present), value, len },
+        }
+    }
+
+    pub(super) fn equals(&self, terms: &mut Terms, other: &Self) -> Term {
+        let same_value = self.value.equals(terms, &other.value);
+        let mut differs = terms.and_not(self.present, same_value);
+        let mut same_len = Terms::TRUE;
+        if self.is_sequence() {
+            let [a, b] = [self, other].map(|seq| seq.len(terms, sort(self.key_type())));
+            same_len = terms.eq(a, b);
+        } else {
+            let in_one_only = terms.ne(self.present, other.present);
+            differs = terms.or(in_one_only, differs);
+        }
+        let differs = self.some_key(terms, differs);
+        terms.and_not(same_len, differs)
+    }
+
+    /// `ty` is the type of the result.
+    pub(super) fn apply(&self, terms: &mut Terms, op: CollectionOp, args: &[Sym], ty: &Type, usize: Sort) -> Sym {
+        let derived = match op {
+            CollectionOp::Len => return Sym::Scalar(self.len(terms, usize)),
+            CollectionOp::Get => {
+                let key = args[0].leaves(terms);
+                let (present, value) = (terms.substitute(self.present, Binder::HOLES, &key), self.value_at(terms, &key));
+                return Sym::option(terms, present, value);
+            }
+            CollectionOp::HasValue => {
+                let matches = self.value.equals(terms, &args[0]);
+                let found = terms.and(self.present, matches);
+                return Sym::Scalar(self.some_key(terms, found));
+            }
+            CollectionOp::Least | CollectionOp::Greatest => {
+                let (binder, body) = self.bind(terms, self.present);
+                let best = terms.extreme(binder, body, op == CollectionOp::Greatest);
+                let (found, key) = (terms.substitute(body, binder, &best), Sym::from_leaves(terms, self.key_type(), &best));
+                return Sym::option(terms, found, key);
+            }
+            CollectionOp::Put => self.put(terms, &args[0], &args[1], usize),
+            CollectionOp::Within => {
+                let key = Edge::at(&self.key(terms));
+                let inside = [Edge::of(&args[0]).starts_by(terms, &key), key.starts_by(terms, &Edge::of(&args[1])), self.present];
+                Self { present: terms.all(&inside), len: None, ..self.clone() }
+            }
+            CollectionOp::Keys => Self { ty: ty.clone(), value: Sym::unit(), ..*self },
+            CollectionOp::InsertAt | CollectionOp::RemoveAt | CollectionOp::ReplaceAt => self.splice(terms, op, args, usize),
+        };
+        Sym::Collection(Rc::new(derived))
+    }
+
+    fn put(&self, terms: &mut Terms, key: &Sym, entry: &Sym, usize: Sort) -> Self {
+        let (key, entry) = (key.leaves(terms), entry.variant(SOME));
+        let holes = terms.holes(&leaf_sorts(self.key_type()));
+        let is_key = terms.all_eq(&holes, &key);
+        let len = self.known_len(terms, usize).map(|len| {
+            let was_present = terms.substitute(self.present, Binder::HOLES, &key);
+            let (added, removed) = (terms.and_not(entry.is, was_present), terms.and_not(was_present, entry.is));
+            let (added, removed) = (terms.cast(added, usize), terms.cast(removed, usize));
+            let len = terms.int(IntOp::Add, len, added);
+            terms.int(IntOp::Sub, len, removed)
+        });
+        let value = match (entry.is, self.present) {
+            (Terms::FALSE, _) => self.value.clone(),
+            (_, Terms::FALSE) => entry.fields[0].clone(),
+            _ => Sym::choose(terms, is_key, &entry.fields[0], &self.value),
+        };
+        Self { ty: self.ty.clone(), present: terms.ite(is_key, entry.is, self.present), value, len }
+    }
+
+    fn splice(&self, terms: &mut Terms, op: CollectionOp, args: &[Sym], usize: Sort) -> Self {
+        let (index, hole, one, old_len) = (args[0].term(), terms.holes(&[usize])[0], terms.constant(usize, 1), self.len(terms, usize));
+        let (len, source) = match op {
+            CollectionOp::InsertAt => (terms.int(IntOp::Add, old_len, one), terms.int(IntOp::Sub, hole, one)),
+            CollectionOp::RemoveAt => (terms.int(IntOp::Sub, old_len, one), terms.int(IntOp::Add, hole, one)),
+            _ => (old_len, hole),
+        };
+        let mut value = self.value.clone();
+        // At the back of the sequence, nothing moves.
+        if index != if op == CollectionOp::RemoveAt { len } else { old_len } {
+            let (stays, moved) = (terms.lt(hole, index), self.value_at(terms, &[source]));
+            value = Sym::choose(terms, stays, &value, &moved);
+        }
+        if let Some(item) = args.get(1) {
+            let is_index = terms.eq(hole, index);
+            value = Sym::choose(terms, is_index, item, &value);
+        }
+        Self::sequence(terms, &self.ty, len, value)
+    }
+}

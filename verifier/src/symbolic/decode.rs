@@ -1,0 +1,95 @@
+//! Builds concrete inputs from the solver's assignment.
+
+use std::rc::Rc;
+
+use super::Question;
+use super::collection::Collection;
+use super::value::Sym;
+use crate::interp::{Sequence, Table, Value};
+use crate::logic::{Assignment, Op, Sort, Term, Terms};
+use crate::model::Type;
+
+impl Question {
+    /// `None` if a collection's unnamed members do not fit anywhere.
+    pub(crate) fn decode(&mut self, assignment: &Assignment) -> Option<Vec<Value>> {
+        let mut decoder = Decoder { terms: &mut self.terms, assignment };
+        self.inputs.iter().map(|(input, ty)| decoder.value(input, ty, &[])).collect()
+    }
+}
+
+struct Decoder<'a> {
+    terms: &'a mut Terms,
+    assignment: &'a Assignment,
+}
+
+impl Decoder<'_> {
+    fn bits(&self, term: Term, holes: &[u128]) -> u128 {
+        self.assignment.value(self.terms, term, holes)
+    }
+
+    fn value(&mut self, sym: &Sym, ty: &Type, holes: &[u128]) -> Option<Value> {
+        match sym {
+            Sym::Scalar(term) => Some(match self.terms[*term].sort {
+                Sort::Bool => Value::Bool(self.bits(*term, holes) == 1),
+                Sort::Int(int) => Value::int(int, self.bits(*term, holes)),
+                Sort::Opaque(index) => Value::Opaque(index, self.bits(*term, holes)),
+            }),
+            Sym::Data(variants) => {
+                let at = variants.iter().position(|variant| self.bits(variant.is, holes) == 1)?;
+                let fields = variants[at].fields.iter().zip(ty.variants()[at]).map(|(field, ty)| self.value(field, ty, holes));
+                Some(Value::Data(at, fields.collect::<Option<_>>()?))
+            }
+            Sym::Collection(seq) if seq.is_sequence() => self.sequence(seq).map(|seq| Value::Seq(Rc::new(seq))),
+            Sym::Collection(table) => self.table(table).map(|table| Value::Table(Rc::new(table))),
+        }
+    }
+
+    /// The keys at which the formula looks at the collection, in order.
+    fn named_keys(&self, collection: &Collection) -> Vec<Vec<u128>> {
+        let mut roots = vec![collection.present];
+        collection.value.map(&mut |term| {
+            roots.push(term);
+            term
+        });
+        let functions = self.terms.reachable(&roots).into_iter().map(|term| &self.terms[term]);
+        let functions = functions.filter(|node| matches!(node.op, Op::Apply(_)) && !(collection.is_sequence() && node.args.is_empty()));
+        let mut keys: Vec<_> = functions.flat_map(|node| self.assignment.points(node.op)).collect();
+        keys.sort();
+        keys.dedup();
+        keys
+    }
+
+    /// An index that the formula does not name repeats the item before it.
+    fn sequence(&mut self, seq: &Collection) -> Option<Sequence> {
+        let len = self.bits(seq.len?, &[]);
+        let mut indices: Vec<_> = self.named_keys(seq).into_iter().map(|key| key[0]).filter(|&index| index < len).collect();
+        if indices.is_empty() {
+            indices.push(0);
+        }
+        let runs = (0..indices.len()).map(|at| {
+            let (start, end) = (if at == 0 { 0 } else { indices[at] }, indices.get(at + 1).copied().unwrap_or(len));
+            Some((self.value(&seq.value, &seq.ty.arguments()[1], &indices[at..=at])?, end - start))
+        });
+        runs.collect::<Option<Vec<_>>>().map(Sequence::from_runs)
+    }
+
+    fn table(&mut self, table: &Collection) -> Option<Table> {
+        let (key, key_type, value_type) = (table.key(self.terms), table.key_type(), &table.ty.arguments()[1]);
+        let (mut entries, mut named) = (Vec::new(), Vec::new());
+        for holes in self.named_keys(table) {
+            let key = self.value(&key, key_type, &holes)?;
+            if self.bits(table.present, &holes) == 1 {
+                entries.push((key.clone(), self.value(&table.value, value_type, &holes)?));
+            }
+            named.push(key);
+        }
+        named.sort();
+        let (len, members) = (table.len?, Table::from_entries(entries));
+        let unnamed = self.bits(len, &[]).saturating_sub(members.len());
+        let (start, value) = match self.assignment.witness(self.terms, len) {
+            Some(holes) => (self.value(&key, key_type, &holes)?, self.value(&table.value, value_type, &holes)?),
+            None => (Value::simplest(key_type), Value::simplest(value_type)),
+        };
+        members.padded(start, &value, unnamed, &named, key_type)
+    }
+}

@@ -1,0 +1,10 @@
+//! Runs a model on unknown values, to turn an obligation into a formula.
+
+mod collection;
+mod decode;
+mod locks;
+mod machine;
+mod question;
+mod value;
+
+pub(crate) use question::Question;
