@@ -4,7 +4,8 @@ extern crate self as txboost;
 
 pub use txboost_macros::boost;
 pub use txboost_runtime::{
-    Abort, Interrupt, TimedOut, TryTx, Tx, TxResult, abort, atomically, atomically_until, try_atomically, try_atomically_until,
+    Abort, Interrupt, TimedOut, TryTx, Tx, TxResult, abort, atomically, atomically_until, try_atomically,
+    try_atomically_until,
 };
 
 /// What the code that `#[boost]` generates calls. No part of the stable interface.

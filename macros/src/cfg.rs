@@ -11,7 +11,10 @@ use syn::{Attribute, ImplItem, ImplItemFn, ItemImpl, Meta, Token};
 
 /// `None` if no condition is left that matters to the model.
 pub(crate) fn split(item: &ItemImpl, boost: &TokenStream) -> Option<TokenStream> {
-    let methods = item.items.iter().filter_map(|member| if let ImplItem::Fn(method) = member { Some(method) } else { None });
+    let methods = item
+        .items
+        .iter()
+        .filter_map(|member| if let ImplItem::Fn(method) = member { Some(method) } else { None });
     let mut attributes = methods.filter(|method| may_be_modelled(method)).flat_map(|method| &method.attrs);
     let (condition, _) = attributes.find_map(conditional)?;
     let [holds, fails] = [true, false].map(|holds| {
@@ -26,7 +29,10 @@ pub(crate) fn split(item: &ItemImpl, boost: &TokenStream) -> Option<TokenStream>
 }
 
 fn may_be_modelled(method: &ImplItemFn) -> bool {
-    method.attrs.iter().any(|attribute| ["model", "cfg_attr"].iter().any(|name| attribute.path().is_ident(name)))
+    method
+        .attrs
+        .iter()
+        .any(|attribute| ["model", "cfg_attr"].iter().any(|name| attribute.path().is_ident(name)))
 }
 
 /// The condition of a `cfg`, or of a `cfg_attr` together with its attributes.

@@ -8,7 +8,7 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use txboost_verifier::model::{Expr, ExprKind, IntOp, IntType, Lock, Method, Model, Shape, Type, Var};
 
 use crate::lock_plan::{Hashed, LockPlan, Mode, Name};
-use crate::paths::{hidden, near, owned_type, variant};
+use crate::paths::{hidden, near, owned_type, respanned, variant};
 use crate::views::{Borrows, own, pass, view, view_type};
 
 /// What it takes to generate code for one impl.
@@ -38,10 +38,12 @@ impl Code<'_> {
     pub(crate) fn expr(&self, expr: &Expr) -> TokenStream {
         if expr.kind == ExprKind::Block {
             let (last, statements) = expr.args.split_last().unwrap_or((expr, &[]));
-            let (statements, last) = (statements.iter().map(|statement| self.statement(statement)), self.expr(last));
+            let (statements, last) =
+                (statements.iter().map(|statement| self.statement(statement)), self.expr(last));
             return quote!({ #(#statements)* #last });
         }
-        let (args, span): (Vec<_>, _) = (expr.args.iter().map(|arg| self.expr(arg)).collect(), near(expr.span));
+        let (args, span): (Vec<_>, _) =
+            (expr.args.iter().map(|arg| self.expr(arg)).collect(), near(expr.span));
         let (operand, plumbing) = (expr.args.first().map_or(&expr.ty, |arg| &arg.ty), &self.plumbing);
         match (&expr.kind, &args[..], operand) {
             (ExprKind::Const(bits), ..) => constant(*bits, &expr.ty),
@@ -54,12 +56,16 @@ impl Code<'_> {
                 let slot = slot(*at);
                 quote!({ #slot = #value; })
             }
-            (ExprKind::If, [condition, then, otherwise], _) => quote!((if (#condition) { #then } else { #otherwise })),
+            (ExprKind::If, [condition, then, otherwise], _) => {
+                quote!((if (#condition) { #then } else { #otherwise }))
+            }
             (ExprKind::Construct(at), [], Type::Data(shape, _)) => {
                 let (ty, value) = (view_type(&expr.ty, self.borrows), variant(*shape, *at, &args));
                 quote!(::core::convert::identity::<#ty>(#value))
             }
-            (ExprKind::Construct(at), ..) if let Type::Data(shape, _) = &expr.ty => variant(*shape, *at, &args),
+            (ExprKind::Construct(at), ..) if let Type::Data(shape, _) = &expr.ty => {
+                variant(*shape, *at, &args)
+            }
             (ExprKind::Field { field, .. }, [data], Type::Data(Shape::Tuple, _)) => {
                 let field = syn::Index::from(*field);
                 quote!((#data).#field)
@@ -74,7 +80,10 @@ impl Code<'_> {
                 quote!((match (#data) { #pattern => #content, _ => ::core::unreachable!() }))
             }
             (ExprKind::Not, [a], _) => quote!((!#a)),
-            (ExprKind::Eq, [a, b], _) => quote_spanned!(span=> #plumbing::equal(#a, #b)),
+            (ExprKind::Eq, [a, b], _) => {
+                let equal = quote!(#plumbing::equal).into_iter().map(|token| respanned(token, span));
+                quote_spanned!(span=> match (#a, #b) { (__txboost_a, __txboost_b) => #(#equal)*(__txboost_a, __txboost_b) })
+            }
             (ExprKind::Lt, [a, b], _) => quote_spanned!(span=> ::core::cmp::Ord::cmp(&#a, &#b).is_lt()),
             (ExprKind::Int(op), [a, b], _) => arithmetic(*op, "wrapping", &owned_type(operand), a, b),
             (ExprKind::Overflows(IntOp::Shl | IntOp::Shr), [a, b], _) => {
@@ -117,19 +126,33 @@ impl Code<'_> {
     }
 
     /// Calls the real method with arguments that are given as views.
-    pub(crate) fn raw_call(&self, method: &Method, views: &[TokenStream], receiver: &TokenStream, span: Span) -> TokenStream {
-        let args = method.params.iter().zip(views).map(|(param, view)| pass(quote!((&#view)), &param.ty, &param.form, span));
+    pub(crate) fn raw_call(
+        &self,
+        method: &Method,
+        views: &[TokenStream],
+        receiver: &TokenStream,
+        span: Span,
+    ) -> TokenStream {
+        let args = method
+            .params
+            .iter()
+            .zip(views)
+            .map(|(param, view)| pass(quote!((&#view)), &param.ty, &param.form, span));
         let (raw, name) = (self.raw, Ident::new_raw(method.name.to_string().trim_start_matches("r#"), span));
         quote_spanned!(span=> <#raw>::#name(#receiver, #(#args),*))
     }
 
     fn lock(&self, lock: &Lock, operands: &[TokenStream], span: Span) -> TokenStream {
         let (call, plumbing) = (hidden("call"), &self.plumbing);
-        let names: Vec<_> = (0..operands.len()).map(|at| Ident::new(&format!("__txboost_key{at}"), span)).collect();
+        let names: Vec<_> =
+            (0..operands.len()).map(|at| Ident::new(&format!("__txboost_key{at}"), span)).collect();
         let columns: Vec<_> = lock.columns(&names).map(|(_, operands)| operands).collect();
         let mode = |Mode { bit, excludes }| quote!(#plumbing::Mode { bit: #bit, excludes: #excludes });
         let takes = if self.plan.ordered {
-            let intervals = columns.iter().zip(&self.model.columns).map(|(operands, ty)| self.interval(operands, ty, span));
+            let intervals = columns
+                .iter()
+                .zip(&self.model.columns)
+                .map(|(operands, ty)| self.interval(operands, ty, span));
             let region = intervals.rev().reduce(|rest, interval| quote!((#interval, #rest)));
             let mode = mode(self.plan.ordered_mode(lock));
             vec![quote_spanned!(span=> lock_range(#mode, #region))]
@@ -141,7 +164,7 @@ impl Code<'_> {
                     Name::AllLanes => quote!(lock_all_lanes(#family, #mode)),
                     Name::Key(shared) => {
                         let keys = shared.iter().map(|&column| &columns[column][0]);
-                        quote_spanned!(span=> lock_key(#family, #mode, (#(#plumbing::hashable(#keys),)*)))
+                        quote_spanned!(span=> lock_key(#family, #mode, (#(#keys),*)))
                     }
                 }
             };
@@ -162,7 +185,9 @@ impl Code<'_> {
                 let (start, end) = (owned(start, &bound), owned(end, &bound));
                 quote!(#plumbing::Interval::Range(#start, #end))
             }
-            _ => quote!(#plumbing::Interval::Range(::core::ops::Bound::Unbounded, ::core::ops::Bound::Unbounded)),
+            _ => {
+                quote!(#plumbing::Interval::Range(::core::ops::Bound::Unbounded, ::core::ops::Bound::Unbounded))
+            }
         }
     }
 
@@ -172,11 +197,13 @@ impl Code<'_> {
         match (&inverse.kind, &inverse.args[..]) {
             _ if !calls(&inverse) => quote!(false),
             (ExprKind::If, [condition, then, otherwise]) if !calls(&condition) => {
-                let (condition, then, otherwise) = (self.expr(condition), self.may_call(then), self.may_call(otherwise));
+                let (condition, then, otherwise) =
+                    (self.expr(condition), self.may_call(then), self.may_call(otherwise));
                 quote!(if (#condition) { #then } else { #otherwise })
             }
             (ExprKind::Block, parts) if parts.iter().filter(calls).count() == 1 => {
-                let setup = parts.iter().take_while(|part| !calls(part)).map(|statement| self.statement(statement));
+                let setup =
+                    parts.iter().take_while(|part| !calls(part)).map(|statement| self.statement(statement));
                 let rest = parts.iter().filter(calls).map(|part| self.may_call(part));
                 quote!({ #(#setup)* #(#rest)* })
             }
@@ -198,7 +225,9 @@ fn constant(bits: u128, ty: &Type) -> TokenStream {
 
 fn default(ty: &Type) -> TokenStream {
     match ty {
-        Type::Data(shape, types) => variant(*shape, 0, &shape.fields(0, types).iter().map(default).collect::<Vec<_>>()),
+        Type::Data(shape, types) => {
+            variant(*shape, 0, &shape.fields(0, types).iter().map(default).collect::<Vec<_>>())
+        }
         _ => constant(0, ty),
     }
 }

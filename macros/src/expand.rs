@@ -15,7 +15,10 @@ pub(crate) fn boost(written_options: TokenStream, written: TokenStream) -> Token
         Ok(item) => item,
         Err(error) => {
             let is_impl = matches!(syn::parse2(written.clone()), Err(_) | Ok(syn::Item::Impl(_)));
-            let misplaced = Error::new(Span::call_site(), "`#[boost]` goes on the collection's impl block: move it there");
+            let misplaced = Error::new(
+                Span::call_site(),
+                "`#[boost]` goes on the collection's impl block: move it there",
+            );
             let error = if is_impl { error } else { misplaced }.into_compile_error();
             return quote!(#error #written);
         }
@@ -36,7 +39,12 @@ pub(crate) fn boost(written_options: TokenStream, written: TokenStream) -> Token
     let (item, wrapper) = (&boosted.item, wrapper::generate(&options, &boosted, &txboost));
     let errors = errors(&boosted.model, "");
     // A macro is not told the target, but it can leave work for the targets that need it.
-    let narrower: &[_] = if errors.is_empty() && boosted.model.as_ref().is_ok_and(Model::depends_on_pointer_width) { &[16u8, 32] } else { &[] };
+    let narrower: &[_] =
+        if errors.is_empty() && boosted.model.as_ref().is_ok_and(Model::depends_on_pointer_width) {
+            &[16u8, 32]
+        } else {
+            &[]
+        };
     let again = narrower.iter().map(|bits| {
         let width = bits.to_string();
         quote! {
@@ -58,7 +66,10 @@ pub(crate) fn verify_again(input: TokenStream) -> syn::Result<TokenStream> {
         }
     };
     let (bits, options, item) = parse.parse2(input)?;
-    Ok(errors(&front::read(&options, item, bits).model, &format!("\nnote: on this target, `usize` has {bits} bits")))
+    Ok(errors(
+        &front::read(&options, item, bits).model,
+        &format!("\nnote: on this target, `usize` has {bits} bits"),
+    ))
 }
 
 fn errors(model: &syn::Result<Model>, note: &str) -> TokenStream {
@@ -66,7 +77,9 @@ fn errors(model: &syn::Result<Model>, note: &str) -> TokenStream {
         Err(errors) => errors.to_compile_error(),
         Ok(model) => {
             let findings = verify(model, Solver::default()).into_iter();
-            findings.map(|finding| Error::new(finding.span, finding.message + note).into_compile_error()).collect()
+            findings
+                .map(|finding| Error::new(finding.span, finding.message + note).into_compile_error())
+                .collect()
         }
     }
 }

@@ -45,7 +45,11 @@ pub(crate) enum Name {
 }
 
 fn pattern(lock: &Lock) -> Bits {
-    lock.extents.iter().enumerate().map(|(column, extent)| Bits::from(*extent == Extent::Point) << column).sum()
+    lock.extents
+        .iter()
+        .enumerate()
+        .map(|(column, extent)| Bits::from(*extent == Extent::Point) << column)
+        .sum()
 }
 
 impl<'a> LockPlan<'a> {
@@ -59,7 +63,12 @@ impl<'a> LockPlan<'a> {
                 lane_modes |= 1 << at;
             }
         }
-        Self { model, ordered: locks.iter().any(|lock| lock.extents.contains(&Extent::Range)), patterns, lane_modes }
+        Self {
+            model,
+            ordered: locks.iter().any(|lock| lock.extents.contains(&Extent::Range)),
+            patterns,
+            lane_modes,
+        }
     }
 
     /// Whether several transactions can be changing the collection at once.
@@ -74,7 +83,11 @@ impl<'a> LockPlan<'a> {
     /// Leaves out the families in which nothing could conflict with the lock.
     pub(crate) fn hashed(&self, lock: &Lock) -> Vec<Hashed> {
         let (own, Mode { bit, excludes }) = (pattern(lock), self.ordered_mode(lock));
-        let rivals = self.patterns.iter().map(|(&other, &modes)| (other, modes & excludes)).filter(|(_, rivals)| *rivals != 0);
+        let rivals = self
+            .patterns
+            .iter()
+            .map(|(&other, &modes)| (other, modes & excludes))
+            .filter(|(_, rivals)| *rivals != 0);
         let mut locks: Vec<_> = rivals
             .map(|(other, excludes)| {
                 // The two sides of a family use separate bits, so that neither conflicts with itself.
@@ -82,7 +95,9 @@ impl<'a> LockPlan<'a> {
                 let name = match own & other {
                     0 if own > other || bit & self.lane_modes != 0 => Name::OwnLane,
                     0 if own < other || self.lane_modes != 0 => Name::AllLanes,
-                    shared => Name::Key((0..self.model.columns.len()).filter(|column| shared >> column & 1 == 1).collect()),
+                    shared => Name::Key(
+                        (0..self.model.columns.len()).filter(|column| shared >> column & 1 == 1).collect(),
+                    ),
                 };
                 let mode = Mode { bit: bit << shift, excludes: excludes << other_shift };
                 Hashed { family: own.min(other) << 8 | own.max(other), mode, name }

@@ -19,22 +19,37 @@ pub(crate) fn body(code: &Code<'_>, method: &Method, args: &[Ident], generics: &
     let code = &Code { borrows: &method.borrows, ..*code };
     let (call, result, raw, name) = (hidden("call"), hidden("result"), code.raw, &method.name);
     let captured = method.captures.iter().map(|capture| &code.model.methods[capture.method].returns);
-    let names = args.iter().cloned().chain((0..method.captures.len()).map(|at| hidden(format!("capture{at}")))).chain([result.clone()]);
+    let names = args
+        .iter()
+        .cloned()
+        .chain((0..method.captures.len()).map(|at| hidden(format!("capture{at}"))))
+        .chain([result.clone()]);
     let types = method.params.iter().chain(captured).chain([&method.returns]);
     let frame: Vec<_> = names.zip(types).map(|(name, declared)| Variable { name, declared }).collect();
 
-    let locks = method.locks.as_ref().map(|locks| with_views(&frame, &[&locks.expr], &method.borrows, code.expr(&locks.expr)));
-    let captures = method.captures.iter().zip(&frame[args.len()..]).map(|(capture, Variable { name, .. })| {
-        let value = self::capture(code, capture, &frame);
-        quote!(let #name = #value;)
-    });
+    let locks = method
+        .locks
+        .as_ref()
+        .map(|locks| with_views(&frame, &[&locks.expr], &method.borrows, code.expr(&locks.expr)));
+    let captures =
+        method.captures.iter().zip(&frame[args.len()..]).map(|(capture, Variable { name, .. })| {
+            let value = self::capture(code, capture, &frame);
+            quote!(let #name = #value;)
+        });
     let real = quote!(<#raw>::#name::<#(#generics),*>);
     if method.locks_read_result() {
-        let value = until_covered(quote!(#real(#call.read(), #(::core::clone::Clone::clone(&#args)),*)), locks.as_ref());
+        let value = until_covered(
+            quote!(#real(#call.read(), #(::core::clone::Clone::clone(&#args)),*)),
+            locks.as_ref(),
+        );
         return quote!(#(#captures)* ::core::result::Result::Ok(#value));
     }
     // Taking the method's own locks first spares the captures an upgrade.
-    let prepare = if method.locks_read_captures() { quote!(#(#captures)* #locks;) } else { quote!(#locks; #(#captures)*) };
+    let prepare = if method.locks_read_captures() {
+        quote!(#(#captures)* #locks;)
+    } else {
+        quote!(#locks; #(#captures)*)
+    };
     let value = match &method.inverse {
         Some(inverse) => write(&Code { borrows: &[], ..*code }, inverse, &frame, quote!(#real), args),
         None => quote!(#real(#call.read(), #(#args),*)),
@@ -43,7 +58,12 @@ pub(crate) fn body(code: &Code<'_>, method: &Method, args: &[Ident], generics: &
 }
 
 /// `code`, in a block that first takes views of the variables that `exprs` read.
-fn with_views(frame: &[Variable<'_>], exprs: &[&Expr], borrows: Borrows<'_>, code: TokenStream) -> TokenStream {
+fn with_views(
+    frame: &[Variable<'_>],
+    exprs: &[&Expr],
+    borrows: Borrows<'_>,
+    code: TokenStream,
+) -> TokenStream {
     let read = frame.iter().enumerate().filter(|(at, _)| exprs.iter().any(|expr| expr.reads(*at)));
     let views = read.map(|(at, Variable { name, declared })| {
         let (slot, view) = (slot(at), view(quote!((&#name)), &declared.ty, &declared.form, borrows));
@@ -72,7 +92,10 @@ fn capture(code: &Code<'_>, capture: &Capture, frame: &[Variable<'_>]) -> TokenS
     let real_call = code.raw_call(callee, &views, &quote!(#call.read()), near(capture.span));
     let locks = callee.locks.as_ref().map(|locks| code.expr(&locks.expr));
     let value = if callee.locks_read_result() {
-        let (slot, view) = (slot(callee.result_slot()), view(quote!((&#result)), &callee.returns.ty, &callee.returns.form, code.borrows));
+        let (slot, view) = (
+            slot(callee.result_slot()),
+            view(quote!((&#result)), &callee.returns.ty, &callee.returns.form, code.borrows),
+        );
         until_covered(real_call, Some(&quote!({ let #slot = #view; #locks })))
     } else {
         quote!(#locks; #real_call)
@@ -82,9 +105,19 @@ fn capture(code: &Code<'_>, capture: &Capture, frame: &[Variable<'_>]) -> TokenS
 }
 
 /// Makes the real call, and logs the inverse with owned copies of what it names.
-fn write(code: &Code<'_>, inverse: &Annotation, frame: &[Variable<'_>], real: TokenStream, args: &[Ident]) -> TokenStream {
-    let (call, receiver, result, raw, span) = (hidden("call"), hidden("raw"), hidden("result"), code.raw, near(inverse.span));
-    let copies: Vec<_> = frame.iter().map(|variable| Declared { ty: variable.declared.ty.clone(), form: Form::Leaf }).collect();
+fn write(
+    code: &Code<'_>,
+    inverse: &Annotation,
+    frame: &[Variable<'_>],
+    real: TokenStream,
+    args: &[Ident],
+) -> TokenStream {
+    let (call, receiver, result, raw, span) =
+        (hidden("call"), hidden("raw"), hidden("result"), code.raw, near(inverse.span));
+    let copies: Vec<_> = frame
+        .iter()
+        .map(|variable| Declared { ty: variable.declared.ty.clone(), form: Form::Leaf })
+        .collect();
     let is_capture = |at: usize| (args.len()..frame.len() - 1).contains(&at);
     let kept = frame.iter().zip(&copies).enumerate().map(|(at, (variable, copy))| match is_capture(at) {
         true => Variable { name: variable.name.clone(), ..*variable },
@@ -99,7 +132,9 @@ fn write(code: &Code<'_>, inverse: &Annotation, frame: &[Variable<'_>], real: To
     let (keep_args, keep_result): (Vec<_>, _) = ((0..args.len()).map(keep).collect(), keep(frame.len() - 1));
 
     let mut sites = Vec::new();
-    inverse.expr.walk(&mut |expr| sites.extend(if let ExprKind::Call { site, .. } = expr.kind { Some(returned(site)) } else { None }));
+    inverse.expr.walk(&mut |expr| {
+        sites.extend(if let ExprKind::Call { site, .. } = expr.kind { Some(returned(site)) } else { None })
+    });
     let undo = code.statement(&inverse.expr);
     let undo = with_views(&kept, &[&inverse.expr], &[], quote!(#(let #sites;)* #undo));
     // The result is copied only once it is known to be needed.

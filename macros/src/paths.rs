@@ -1,7 +1,7 @@
 //! Names that generated code can rely on, whatever the user's crate declares.
 
 use proc_macro_crate::{FoundCrate, crate_name};
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use txboost_verifier::front::Options;
 use txboost_verifier::model::{Shape, Type};
@@ -22,6 +22,11 @@ pub(crate) fn txboost(options: &Options) -> TokenStream {
 /// Points at the user's tokens in an error, but counts as generated for lints and for hygiene.
 pub(crate) fn near(span: Span) -> Span {
     Span::mixed_site().located_at(span)
+}
+
+pub(crate) fn respanned(mut token: TokenTree, span: Span) -> TokenTree {
+    token.set_span(token.span().located_at(span));
+    token
 }
 
 /// A variable of the generated code. The prefix keeps it clear of the user's constants, which

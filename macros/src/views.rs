@@ -13,14 +13,20 @@ use crate::paths::{hidden, owned_type, spell_type, variant};
 pub(crate) type Borrows<'a> = &'a [(Type, Ident)];
 
 /// Rebuilds a tuple or an enum, with `map` applied to each field and its form.
-fn map_fields(value: &TokenStream, ty: &Type, form: &Form, map: impl Fn(TokenStream, &Type, &Form) -> TokenStream) -> TokenStream {
+fn map_fields(
+    value: &TokenStream,
+    ty: &Type,
+    form: &Form,
+    map: impl Fn(TokenStream, &Type, &Form) -> TokenStream,
+) -> TokenStream {
     let Type::Data(shape, types) = ty else { return value.clone() };
     let leaves = vec![Form::Leaf; types.len()];
     let forms = if let Form::Parts(forms) = form { forms } else { &leaves };
     let arms = (0..shape.variant_names().len()).map(|at| {
         let parts = shape.fields(at, types).iter().zip(shape.fields(at, forms));
         let names: Vec<_> = (0..parts.len()).map(|field| hidden(format!("field{field}"))).collect();
-        let mapped: Vec<_> = names.iter().zip(parts).map(|(name, (ty, form))| map(name.to_token_stream(), ty, form)).collect();
+        let mapped: Vec<_> =
+            names.iter().zip(parts).map(|(name, (ty, form))| map(name.to_token_stream(), ty, form)).collect();
         let (pattern, rebuilt) = (variant(*shape, at, &names), variant(*shape, at, &mapped));
         quote!(#pattern => #rebuilt,)
     });
@@ -31,13 +37,17 @@ fn map_fields(value: &TokenStream, ty: &Type, form: &Form, map: impl Fn(TokenStr
 pub(crate) fn view(reference: TokenStream, ty: &Type, form: &Form, borrows: Borrows<'_>) -> TokenStream {
     match (form, ty) {
         (Form::Ref(inner), _) => view(quote!((*#reference)), ty, inner, borrows),
-        (_, Type::Data(..)) => map_fields(&reference, ty, form, |field, ty, form| view(field, ty, form, borrows)),
+        (_, Type::Data(..)) => {
+            map_fields(&reference, ty, form, |field, ty, form| view(field, ty, form, borrows))
+        }
         // Naming the type catches a `u32` that is really an alias of something else.
         (_, Type::Bool | Type::Int(_)) => {
             let ty = owned_type(ty);
             quote!(::core::convert::identity::<#ty>(*#reference))
         }
-        _ if let Some(borrowed) = borrowed_as(ty, borrows) => quote!(::core::borrow::Borrow::<#borrowed>::borrow(#reference)),
+        _ if let Some(borrowed) = borrowed_as(ty, borrows) => {
+            quote!(::core::borrow::Borrow::<#borrowed>::borrow(#reference))
+        }
         _ => reference,
     }
 }
@@ -79,7 +89,9 @@ pub(crate) fn pass(reference: TokenStream, ty: &Type, form: &Form, span: Span) -
                 quote!(&#owned)
             }
         },
-        (_, Type::Data(..)) => map_fields(&reference, ty, form, |field, ty, form| pass(field, ty, form, span)),
+        (_, Type::Data(..)) => {
+            map_fields(&reference, ty, form, |field, ty, form| pass(field, ty, form, span))
+        }
         _ => own(quote!((*#reference)), ty, span),
     }
 }

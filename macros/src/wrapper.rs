@@ -16,11 +16,14 @@ const CARRIED: [&str; 3] = ["doc", "deprecated", "allow"];
 /// Without a model the methods have no bodies to speak of: the build has failed, and they are only
 /// there to spare the user further errors.
 pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStream) -> TokenStream {
-    let (Options { visibility, name, .. }, raw, plumbing) = (options, &*boosted.item.self_ty, quote!(#txboost::plumbing));
+    let (Options { visibility, name, .. }, raw, plumbing) =
+        (options, &*boosted.item.self_ty, quote!(#txboost::plumbing));
     let planned = boosted.model.as_ref().ok().map(|model| (model, LockPlan::new(model)));
-    let code = planned.as_ref().map(|(model, plan)| Code { model, plan, plumbing: &plumbing, borrows: &[], raw });
+    let code =
+        planned.as_ref().map(|(model, plan)| Code { model, plan, plumbing: &plumbing, borrows: &[], raw });
     let locks = code.as_ref().filter(|code| code.plan.ordered).map_or(quote!(()), |code| {
-        let intervals = code.model.columns.iter().map(owned_type).map(|key| quote!(#plumbing::Interval<#key>));
+        let intervals =
+            code.model.columns.iter().map(owned_type).map(|key| quote!(#plumbing::Interval<#key>));
         let region = intervals.rev().reduce(|rest, interval| quote!((#interval, #rest)));
         without_self(quote!(#plumbing::RangeLocks<#region>), raw)
     });
@@ -32,7 +35,11 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
     let impl_generics = without_self(impl_generics.into_token_stream(), raw);
 
     let methods = boosted.wrapped.iter().map(|head| wrap(head, code.as_ref(), name, raw, txboost));
-    let is_deprecated = boosted.wrapped.iter().flat_map(|head| &head.attrs).any(|attribute| attribute.path().is_ident("deprecated"));
+    let is_deprecated = boosted
+        .wrapped
+        .iter()
+        .flat_map(|head| &head.attrs)
+        .any(|attribute| attribute.path().is_ident("deprecated"));
     let allow_deprecated = is_deprecated.then(|| quote!(#[allow(deprecated)]));
     let (label, inner) = (name.to_string(), Ident::new("raw", Span::mixed_site()));
     let raw_name = raw.to_token_stream().to_string().replace(' ', "");
@@ -71,12 +78,21 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
     }
 }
 
-fn wrap(head: &ImplItemFn, code: Option<&Code<'_>>, wrapper: &Ident, raw: &syn::Type, txboost: &TokenStream) -> TokenStream {
+fn wrap(
+    head: &ImplItemFn,
+    code: Option<&Code<'_>>,
+    wrapper: &Ident,
+    raw: &syn::Type,
+    txboost: &TokenStream,
+) -> TokenStream {
     let (sig, tx, call) = (&head.sig, Ident::new("tx", Span::mixed_site()), hidden("call"));
     if sig.ident == "new" || sig.ident == "into_inner" {
         return TokenStream::new();
     }
-    let params = sig.inputs.iter().filter_map(|input| if let FnArg::Typed(param) = input { Some(param) } else { None });
+    let params = sig
+        .inputs
+        .iter()
+        .filter_map(|input| if let FnArg::Typed(param) = input { Some(param) } else { None });
     let name_of = |(at, param): (usize, &syn::PatType)| match &*param.pat {
         Pat::Ident(pat) => pat.ident.clone(),
         _ => hidden(format!("arg{at}")),
@@ -92,7 +108,8 @@ fn wrap(head: &ImplItemFn, code: Option<&Code<'_>>, wrapper: &Ident, raw: &syn::
     let signature = quote! {
         fn #name #generics (&#lifetime self, #tx: &mut #txboost::Tx<'_>, #(#args: #types),*) -> #txboost::TxResult<#returns> #bounds
     };
-    let model = code.and_then(|code| Some((code, code.model.methods.iter().find(|method| method.name == *name)?)));
+    let model =
+        code.and_then(|code| Some((code, code.model.methods.iter().find(|method| method.name == *name)?)));
     let body = model.map_or(quote!(_ = (#tx, #(#args,)*); ::core::unreachable!()), |(code, method)| {
         let named = generics.params.iter().filter_map(|param| match param {
             GenericParam::Type(param) => Some(&param.ident),
@@ -106,8 +123,10 @@ fn wrap(head: &ImplItemFn, code: Option<&Code<'_>>, wrapper: &Ident, raw: &syn::
             #body
         }
     });
-    let attributes = head.attrs.iter().filter(|attribute| CARRIED.iter().any(|name| attribute.path().is_ident(name)));
-    let (visibility, method) = (generated(head.vis.to_token_stream()), without_self(quote!(#signature { #body }), raw));
+    let attributes =
+        head.attrs.iter().filter(|attribute| CARRIED.iter().any(|name| attribute.path().is_ident(name)));
+    let (visibility, method) =
+        (generated(head.vis.to_token_stream()), without_self(quote!(#signature { #body }), raw));
     quote! {
         #(#attributes)*
         #[inline]
@@ -130,7 +149,11 @@ fn without_self(tokens: TokenStream, raw: &syn::Type) -> TokenStream {
     while let Some(token) = rest.next() {
         match token {
             TokenTree::Ident(name) if name == "Self" => match rest.peek() {
-                Some(TokenTree::Punct(colon)) if colon.as_char() == ':' && colon.spacing() == proc_macro2::Spacing::Joint => rewritten.extend(quote!(<#raw>)),
+                Some(TokenTree::Punct(colon))
+                    if colon.as_char() == ':' && colon.spacing() == proc_macro2::Spacing::Joint =>
+                {
+                    rewritten.extend(quote!(<#raw>))
+                }
                 _ => raw.to_tokens(&mut rewritten),
             },
             TokenTree::Group(group) => {

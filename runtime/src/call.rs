@@ -1,11 +1,9 @@
 //! One call of a boosted method: take locks, call the real method, log its inverse.
 
-use std::hash::Hash;
-
 use crate::attempt::{Attempt, Doom};
 use crate::boosted::Boosted;
 use crate::error::TxResult;
-use crate::locks::{Grant, LANES, LockId, Mode, RangeLocks, Refusal, Region};
+use crate::locks::{Grant, HashKey, LANES, LockId, Mode, RangeLocks, Refusal, Region};
 use crate::tx::Tx;
 
 /// What the runtime knows about a boosted method.
@@ -34,7 +32,11 @@ pub struct Call<'a, Raw, Locks> {
 impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
     /// Starts a call, unless the attempt is already lost.
     #[inline]
-    pub fn begin(collection: &'a Boosted<Raw, Locks>, tx: &'a mut Tx<'_>, method: &'static Method) -> TxResult<Self> {
+    pub fn begin(
+        collection: &'a Boosted<Raw, Locks>,
+        tx: &'a mut Tx<'_>,
+        method: &'static Method,
+    ) -> TxResult<Self> {
         let attempt = &mut *tx.attempt;
         attempt.may_go_on()?;
         let watchers = attempt.locks.watchers.len();
@@ -43,7 +45,7 @@ impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
 
     /// Locks one key.
     #[inline]
-    pub fn lock_key(&mut self, family: u32, mode: Mode, key: impl Hash) -> TxResult<()> {
+    pub fn lock_key(&mut self, family: u32, mode: Mode, key: impl HashKey) -> TxResult<()> {
         let id = self.collection.shared.namespace.lock(family, key);
         let outcome = self.attempt.locks.lock_hashed(id, mode, self.method);
         self.note(outcome)

@@ -28,7 +28,7 @@ pub use tx::Tx;
 pub mod plumbing {
     pub use crate::boosted::Boosted;
     pub use crate::call::{Call, Method};
-    pub use crate::locks::{HashKey, Interval, Mode, RangeLocks, hashable};
+    pub use crate::locks::{Interval, Mode, RangeLocks};
 
     /// `==` for types whose equality is what the verifier takes it for, which rules out floats.
     #[inline]

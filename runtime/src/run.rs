@@ -30,7 +30,9 @@ pub fn atomically<'env, T>(body: impl FnMut(&mut Tx<'env>) -> TxResult<T>) -> T 
 /// are then undone, and its error is returned.
 #[track_caller]
 #[inline]
-pub fn try_atomically<'env, T, E>(mut body: impl FnMut(&mut TryTx<'_, 'env, E>) -> Result<T, Abort<E>>) -> Result<T, E> {
+pub fn try_atomically<'env, T, E>(
+    mut body: impl FnMut(&mut TryTx<'_, 'env, E>) -> Result<T, Abort<E>>,
+) -> Result<T, E> {
     without_deadline(run(None, |tx| TryTx::run(tx, &mut body)))
 }
 
@@ -148,7 +150,12 @@ fn finish(Tx { mut attempt, mut handlers }: Tx<'_>, mut panic: FirstPanic) {
 /// Undoes a failed attempt and waits until another makes sense. Returns false if there is to be
 /// none, because of a panic or the deadline.
 #[cold]
-fn prepare_next_attempt(tx: &mut Tx<'_>, doom: Option<Doom>, retries: &mut u64, panic: &mut FirstPanic) -> bool {
+fn prepare_next_attempt(
+    tx: &mut Tx<'_>,
+    doom: Option<Doom>,
+    retries: &mut u64,
+    panic: &mut FirstPanic,
+) -> bool {
     tx.roll_back(Savepoint::default(), panic);
     let attempt = &mut *tx.attempt;
     if panic.happened() {

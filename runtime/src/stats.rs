@@ -43,7 +43,9 @@ pub fn snapshot() -> Stats {
     let mut methods: Vec<_> = METHODS.lock().values().cloned().collect();
     methods.sort_by_key(|method| std::cmp::Reverse(method.conflicts));
     let owners = Owner::all();
-    let total = |counter: fn(&Counters) -> &AtomicU64| owners.iter().map(|owner| counter(&owner.counters).load(Relaxed)).sum();
+    let total = |counter: fn(&Counters) -> &AtomicU64| {
+        owners.iter().map(|owner| counter(&owner.counters).load(Relaxed)).sum()
+    };
     Stats {
         commits: total(|counters| &counters.commits),
         aborts: total(|counters| &counters.aborts),

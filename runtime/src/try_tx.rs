@@ -59,7 +59,10 @@ impl<'tx, 'env, E> TryTx<'tx, 'env, E> {
     }
 
     /// See [`Tx::on_validate`]. This check can also abort, and runs after those that cannot.
-    pub fn on_validate(&mut self, check: impl FnOnce(&mut TryTx<'_, 'env, E>) -> Result<(), Abort<E>> + 'env) {
+    pub fn on_validate(
+        &mut self,
+        check: impl FnOnce(&mut TryTx<'_, 'env, E>) -> Result<(), Abort<E>> + 'env,
+    ) {
         self.checks.push_back(Box::new(check));
     }
 }

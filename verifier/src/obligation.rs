@@ -42,22 +42,31 @@ impl Obligation {
         let mut all = vec![Self::Initial];
         for (at, method) in model.methods.iter().enumerate() {
             all.push(Self::SideConditions(at));
-            let is_captured = model.methods.iter().flat_map(|other| &other.captures).any(|capture| capture.method == at);
+            let is_captured =
+                model.methods.iter().flat_map(|other| &other.captures).any(|capture| capture.method == at);
             let changes = method.effect.expr.assigns_state();
             all.extend((changes && !model.invariants.is_empty()).then_some(Self::Keeps(at)));
-            all.extend((changes && (is_captured || method.locks_read_result())).then_some(Self::ReadOnly(at)));
-            all.extend((!method.undo_only && (changes || method.inverse.is_some())).then_some(Self::Inverse(at)));
+            all.extend(
+                (changes && (is_captured || method.locks_read_result())).then_some(Self::ReadOnly(at)),
+            );
+            all.extend(
+                (!method.undo_only && (changes || method.inverse.is_some())).then_some(Self::Inverse(at)),
+            );
             all.extend((undo_calls(method).len() > 1).then_some(Self::Covers(at)));
         }
         let parties = parties(model);
         for (at, &(a, a_changes, a_is_plain)) in parties.iter().enumerate() {
-            for &(b, _, b_is_plain) in parties[at..].iter().filter(|(_, b_changes, _)| a_changes || *b_changes) {
+            for &(b, _, b_is_plain) in
+                parties[at..].iter().filter(|(_, b_changes, _)| a_changes || *b_changes)
+            {
                 all.push(Self::Swap([a, b]));
                 // Locks that follow from the arguments are the same in either order.
                 all.extend((a != b && !(a_is_plain && b_is_plain)).then_some(Self::Swap([b, a])));
             }
         }
-        all.extend((0..model.conflicts.len()).flat_map(|at| [Self::PredicateDefined(at), Self::Conflict(at)]));
+        all.extend(
+            (0..model.conflicts.len()).flat_map(|at| [Self::PredicateDefined(at), Self::Conflict(at)]),
+        );
         all
     }
 
@@ -67,7 +76,11 @@ impl Obligation {
         let call = |method| Party { method, undo_site: None };
         let parties = match self {
             Self::Initial => Vec::new(),
-            Self::Keeps(at) | Self::SideConditions(at) | Self::ReadOnly(at) | Self::Inverse(at) | Self::Covers(at) => vec![call(at)],
+            Self::Keeps(at)
+            | Self::SideConditions(at)
+            | Self::ReadOnly(at)
+            | Self::Inverse(at)
+            | Self::Covers(at) => vec![call(at)],
             Self::Swap(parties) => parties.to_vec(),
             Self::Conflict(at) | Self::PredicateDefined(at) => model.conflicts[at].methods.map(call).to_vec(),
         };
@@ -85,7 +98,10 @@ impl Party {
     /// The method that the party calls.
     pub(crate) fn callee(self, model: &Model) -> usize {
         let calls = undo_calls(&model.methods[self.method]);
-        calls.iter().find(|(site, _)| Some(*site) == self.undo_site).map_or(self.method, |&(_, callee)| callee)
+        calls
+            .iter()
+            .find(|(site, _)| Some(*site) == self.undo_site)
+            .map_or(self.method, |&(_, callee)| callee)
     }
 }
 
@@ -110,7 +126,9 @@ fn parties(model: &Model) -> Vec<(Party, bool, bool)> {
         let is_plain = method.captures.is_empty() && !method.locks_read_result();
         parties.push((Party { method: at, undo_site: None }, changes(at), is_plain));
         let calls = undo_calls(method);
-        for &(site, callee) in calls.iter().filter(|&&(_, callee)| calls.len() > 1 && model.methods[callee].undo_only) {
+        for &(site, callee) in
+            calls.iter().filter(|&&(_, callee)| calls.len() > 1 && model.methods[callee].undo_only)
+        {
             parties.push((Party { method: at, undo_site: Some(site) }, changes(callee), true));
         }
     }

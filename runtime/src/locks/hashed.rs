@@ -31,12 +31,6 @@ pub trait HashKey: Hash {}
 #[diagnostic::do_not_recommend]
 impl<T: Hash + ?Sized> HashKey for T {}
 
-/// Passes a key on. If its type has no hash, this is where the compiler says so.
-#[inline]
-pub fn hashable(key: impl HashKey) -> impl Hash {
-    key
-}
-
 /// Sets one collection's locks apart from every other's.
 #[derive(Clone, Copy)]
 pub(crate) struct Namespace(u64);

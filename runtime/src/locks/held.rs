@@ -21,7 +21,9 @@ pub(crate) enum Release {
     Free,
     /// They turn into watches. With `reserve`, nobody junior gets at them between the wake-up and
     /// the end of the next attempt.
-    Watch { reserve: bool },
+    Watch {
+        reserve: bool,
+    },
 }
 
 pub(crate) struct HeldLocks {
@@ -66,7 +68,12 @@ impl HeldLocks {
     }
 
     #[inline]
-    pub(crate) fn lock_hashed(&mut self, id: LockId, mode: Mode, method: &'static Method) -> Result<Grant, Refusal> {
+    pub(crate) fn lock_hashed(
+        &mut self,
+        id: LockId,
+        mode: Mode,
+        method: &'static Method,
+    ) -> Result<Grant, Refusal> {
         let mut insist = false;
         loop {
             match hashed::acquire(id, &mut self.request(mode, insist)) {
@@ -85,7 +92,12 @@ impl HeldLocks {
 
     /// Like [`lock_hashed`](Self::lock_hashed), for a lock that the attempt probably has already.
     #[inline]
-    pub(crate) fn lock_lane(&mut self, id: LockId, mode: Mode, method: &'static Method) -> Result<Grant, Refusal> {
+    pub(crate) fn lock_lane(
+        &mut self,
+        id: LockId,
+        mode: Mode,
+        method: &'static Method,
+    ) -> Result<Grant, Refusal> {
         let known = &self.lanes[..self.lanes_taken.min(self.lanes.len())];
         if known.iter().any(|&(lane, excludes)| lane == id && mode.excludes & !excludes == 0) {
             return Ok(Grant::NOTHING_NEW);
@@ -126,7 +138,12 @@ impl HeldLocks {
 
     /// Returns whether the next try should insist.
     #[cold]
-    fn wait(&mut self, blocker: Blocker, wanted: Option<Place>, method: &'static Method) -> Result<bool, Refusal> {
+    fn wait(
+        &mut self,
+        blocker: Blocker,
+        wanted: Option<Place>,
+        method: &'static Method,
+    ) -> Result<bool, Refusal> {
         self.pending.extend(wanted.map(|place| (place, Claim::Wanted)));
         let outcome = self.patience.wait(self.owner, self.count(), blocker);
         #[cfg(feature = "stats")]

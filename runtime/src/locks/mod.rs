@@ -8,8 +8,7 @@ mod range_list;
 mod ranges;
 
 pub(crate) use contention::{Blocker, Patience, Refusal};
-pub use hashed::{HashKey, hashable};
-pub(crate) use hashed::{LANES, LockId, Namespace};
+pub(crate) use hashed::{HashKey, LANES, LockId, Namespace};
 pub(crate) use held::{Grant, HeldLocks, Release};
 pub use interval::Interval;
 pub(crate) use interval::Region;

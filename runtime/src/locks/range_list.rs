@@ -124,7 +124,8 @@ mod tests {
             plain.push((region, excludes));
 
             let (probe, bit) = (random_interval(&mut rng), 1 << rng.u32(..2));
-            let expected = plain.iter().any(|(region, excludes)| excludes & bit != 0 && region.overlaps(&probe));
+            let expected =
+                plain.iter().any(|(region, excludes)| excludes & bit != 0 && region.overlaps(&probe));
             assert_eq!(list.conflicts(&probe, bit), expected, "{probe:?}");
             found[usize::from(expected)] += 1;
         }

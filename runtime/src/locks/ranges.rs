@@ -62,7 +62,8 @@ impl<R: Region + Clone> Table<R> {
             _ if covered => Answer::Covered,
             None => Answer::Granted { first: record(slots, me, Claim::Held, region, mode.excludes) },
             Some(blocker) => {
-                let wanted = request.insist && record(slots, me, Claim::Wanted, region.clone(), mode.excludes);
+                let wanted =
+                    request.insist && record(slots, me, Claim::Wanted, region.clone(), mode.excludes);
                 Answer::Blocked { blocker, region, wanted }
             }
         }
@@ -70,7 +71,13 @@ impl<R: Region + Clone> Table<R> {
 }
 
 /// Returns whether this is the owner's first entry with this claim.
-fn record<R: Region>(slots: &mut Vec<Slot<R>>, owner: &'static Owner, claim: Claim, region: R, excludes: u32) -> bool {
+fn record<R: Region>(
+    slots: &mut Vec<Slot<R>>,
+    owner: &'static Owner,
+    claim: Claim,
+    region: R,
+    excludes: u32,
+) -> bool {
     let own = slots.iter().position(|slot| slot.is(owner, claim));
     let at = own.or_else(|| slots.iter().position(|slot| slot.user.is_none())).unwrap_or_else(|| {
         slots.push(Slot { user: None, list: RangeList::new() });

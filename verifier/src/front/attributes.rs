@@ -81,9 +81,12 @@ pub(super) fn take(item: &mut ItemImpl, errors: &mut Errors) -> WrittenImpl {
         let span = attribute.meta.span();
         let outcome = match name {
             "state" => parse(&attribute, name, list).map(|fields| written.state.extend(fields)),
-            "invariant" => parse(&attribute, name, Expr::parse).map(|holds| written.invariants.push((holds, span))),
+            "invariant" => {
+                parse(&attribute, name, Expr::parse).map(|holds| written.invariants.push((holds, span)))
+            }
             "mode" => parse(&attribute, name, WrittenMode::parse).map(|mode| written.modes.push(mode)),
-            _ => parse(&attribute, name, WrittenConflict::parse).map(|conflict| written.conflicts.push((conflict, span))),
+            _ => parse(&attribute, name, WrittenConflict::parse)
+                .map(|conflict| written.conflicts.push((conflict, span))),
         };
         written.declarations_parse &= errors.keep(outcome).is_some() || !matches!(name, "state" | "mode");
     }
@@ -99,19 +102,31 @@ fn take_from_method(method: &mut ImplItemFn, errors: &mut Errors) -> Option<Writ
     let attributes = ours(&mut method.attrs, &ON_METHOD, "the impl block, below `#[boost]`", errors);
     let (_, first) = attributes.first()?;
     if attributes.iter().all(|(name, _)| *name != "model") {
-        let message = format!("`{}` has no model: add `#[model(…)]`, which says what it does to the state", method.sig.ident);
+        let message = format!(
+            "`{}` has no model: add `#[model(…)]`, which says what it does to the state",
+            method.sig.ident
+        );
         errors.push(Error::new_spanned(&first.meta, message));
     }
     let body = std::mem::take(&mut method.block.stmts);
     let head = method.clone();
     method.block.stmts = body;
-    let mut written = WrittenMethod { head, model: None, locks: Vec::new(), captures: Vec::new(), inverse: None, undo_only: false };
+    let mut written = WrittenMethod {
+        head,
+        model: None,
+        locks: Vec::new(),
+        captures: Vec::new(),
+        inverse: None,
+        undo_only: false,
+    };
     for (name, attribute) in &attributes {
         errors.keep(written.add(name, attribute));
     }
     let mut needless = attributes.iter().filter(|(name, _)| matches!(*name, "lock" | "before" | "inverse"));
     if let Some((name, attribute)) = needless.next().filter(|_| written.undo_only) {
-        let message = format!("remove this `#[{name}]`: an `#[undo_only]` method runs under the locks of the call that it undoes, and is never undone");
+        let message = format!(
+            "remove this `#[{name}]`: an `#[undo_only]` method runs under the locks of the call that it undoes, and is never undone"
+        );
         errors.push(Error::new_spanned(&attribute.meta, message));
     }
     Some(written)
@@ -122,7 +137,9 @@ impl WrittenMethod {
         let span = attribute.meta.span();
         match name {
             "lock" => self.locks.push((parse(attribute, name, list)?, span)),
-            "before" => self.captures.extend(parse(attribute, name, list)?.into_iter().map(|capture| (capture, span))),
+            "before" => {
+                self.captures.extend(parse(attribute, name, list)?.into_iter().map(|capture| (capture, span)))
+            }
             "undo_only" => {
                 self.undo_only = true;
                 if !matches!(attribute.meta, Meta::Path(_)) {
@@ -132,7 +149,10 @@ impl WrittenMethod {
             _ => {
                 let slot = if name == "model" { &mut self.model } else { &mut self.inverse };
                 if slot.is_some() {
-                    bail!(attribute.meta, "a method has one `#[{name}]`: put several statements in it, separated by `;`");
+                    bail!(
+                        attribute.meta,
+                        "a method has one `#[{name}]`: put several statements in it, separated by `;`"
+                    );
                 }
                 *slot = Some((parse(attribute, name, Block::parse_within)?, span));
             }
@@ -152,7 +172,8 @@ fn ours(
     for attribute in std::mem::take(attributes) {
         let written = attribute.path().get_ident().map(Ident::to_string).unwrap_or_default();
         let is_near = |name: &str| {
-            name.len().abs_diff(written.len()) <= 2 && strsim::osa_distance(name, &written) <= 1 + name.len() / 7
+            name.len().abs_diff(written.len()) <= 2
+                && strsim::osa_distance(name, &written) <= 1 + name.len() / 7
         };
         let mut complain = |message| errors.push(Error::new_spanned(attribute.path(), message));
         if let Some(&(name, _)) = expected.iter().find(|(name, _)| *name == written) {
@@ -172,7 +193,8 @@ fn ours(
 /// Parses an attribute's arguments; an error comes with an example of the right form.
 fn parse<T>(attribute: &Attribute, name: &str, parser: impl Parser<Output = T>) -> syn::Result<T> {
     let examples = ON_IMPL.iter().chain(&ON_METHOD);
-    let example = examples.filter(|(known, _)| *known == name).map(|(_, example)| *example).collect::<String>();
+    let example =
+        examples.filter(|(known, _)| *known == name).map(|(_, example)| *example).collect::<String>();
     let Meta::List(list) = &attribute.meta else {
         bail!(attribute.meta, "`#[{name}]` takes arguments in parentheses, as in `{example}`");
     };

@@ -22,7 +22,10 @@ pub(super) fn align(methods: &mut [Method]) -> syn::Result<Vec<Type>> {
     layout.collect(&mut columns);
     for_each_lock(methods, |extent, operands, span| {
         if columns.len() > limits::COLUMNS {
-            return Err(Error::new(span, format!("a lock's key has at most {} columns: group some in a tuple", limits::COLUMNS)));
+            return Err(Error::new(
+                span,
+                format!("a lock's key has at most {} columns: group some in a tuple", limits::COLUMNS),
+            ));
         }
         let mut flat = (Vec::new(), Vec::new());
         layout.flatten(extent, operands, &mut flat);
@@ -61,7 +64,9 @@ fn parts(extent: &Extent, mut operands: &[Expr], count: usize) -> Option<Vec<(Ex
             let split = |part: &Extent| Some((part.clone(), operands.split_off(..part.operands())?.to_vec()));
             parts.iter().map(split).collect()
         }
-        (Extent::Point, [key @ Expr { ty: Type::Data(Shape::Tuple, fields), .. }]) if fields.len() == count => {
+        (Extent::Point, [key @ Expr { ty: Type::Data(Shape::Tuple, fields), .. }])
+            if fields.len() == count =>
+        {
             Some((0..count).map(|at| (Extent::Point, vec![key.clone().field(0, at)])).collect())
         }
         _ => None,
@@ -78,7 +83,10 @@ impl Layout {
             Self::Tuple(known) if known.len() == written.len() => {
                 known.iter_mut().zip(written).try_for_each(|(layout, extent)| layout.refine(extent, span))
             }
-            _ => Err(Error::new(span, "this tuple has another number of parts than an earlier lock's: all locks of a type share one key")),
+            _ => Err(Error::new(
+                span,
+                "this tuple has another number of parts than an earlier lock's: all locks of a type share one key",
+            )),
         }
     }
 
@@ -86,16 +94,23 @@ impl Layout {
         match self {
             Self::Tuple(layouts) => {
                 let count = layouts.len();
-                let message = format!("another lock splits the key into {count} parts: write this one as a tuple of {count} regions too");
+                let message = format!(
+                    "another lock splits the key into {count} parts: write this one as a tuple of {count} regions too"
+                );
                 let parts = parts(extent, operands, count).ok_or_else(|| Error::new(span, message))?;
-                layouts.iter_mut().zip(parts).try_for_each(|(layout, part)| layout.learn(&part.0, &part.1, span))
+                layouts
+                    .iter_mut()
+                    .zip(parts)
+                    .try_for_each(|(layout, part)| layout.learn(&part.0, &part.1, span))
             }
             Self::Column(known) => {
                 let Some(operand) = operands.first() else { return Ok(()) };
                 let key = if *extent == Extent::Range { &operand.ty.arguments()[0] } else { &operand.ty };
                 let known = known.get_or_insert_with(|| key.clone());
                 let message = if key.contains_collection() {
-                    format!("a `{key}` cannot be a lock's key: lock one element, a range, or everything with `..`")
+                    format!(
+                        "a `{key}` cannot be a lock's key: lock one element, a range, or everything with `..`"
+                    )
                 } else if known != key {
                     format!(
                         "this key has type `{key}`, but an earlier lock's has type `{known}`, \
@@ -124,7 +139,9 @@ impl Layout {
                 flat.1.extend_from_slice(operands);
             }
             Self::Tuple(layouts) => {
-                for (layout, part) in layouts.iter().zip(parts(extent, operands, layouts.len()).unwrap_or_default()) {
+                for (layout, part) in
+                    layouts.iter().zip(parts(extent, operands, layouts.len()).unwrap_or_default())
+                {
                     layout.flatten(&part.0, &part.1, flat);
                 }
             }

@@ -41,7 +41,9 @@ fn longest_chain(tokens: TokenStream, depth: usize, budget: &mut usize) -> Optio
         *budget = budget.checked_sub(1)?;
         length += 1;
         match token {
-            TokenTree::Group(group) => inner = inner.max(2 + longest_chain(group.stream(), depth + 1, budget)?),
+            TokenTree::Group(group) => {
+                inner = inner.max(2 + longest_chain(group.stream(), depth + 1, budget)?)
+            }
             TokenTree::Punct(punct) => match punct.as_char() {
                 ';' => (length, inner, still_open) = (0, 0, 0),
                 // A comma ends an argument or an arm, but not `Map<A, Map<…` or `|a, b| |c, …`.

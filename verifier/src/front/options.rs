@@ -31,7 +31,10 @@ impl Parse for Options {
     fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
         let visibility = input.parse()?;
         if !input.peek(Ident) {
-            return Err(input.error("name the transactional wrapper, as in `#[boost(TxMySet)]`"));
+            return Err(syn::Error::new(
+                input.span(),
+                "name the transactional wrapper, as in `#[boost(TxMySet)]`",
+            ));
         }
         let mut options = Self::named(input.parse()?);
         if !matches!(visibility, Visibility::Inherited) {

@@ -37,7 +37,10 @@ pub(super) fn read(sig: &syn::Signature, undo_only: bool, types: &Types) -> syn:
             Some(lender) => {
                 let ty = types.read(lender, Site { generics: &generics, ..Site::default() })?.ty;
                 if !matches!(ty, Type::Opaque(_)) {
-                    bail!(name, "a model sees inside `{ty}`, so it cannot stand for `{name}`: take `&{ty}` itself");
+                    bail!(
+                        name,
+                        "a model sees inside `{ty}`, so it cannot stand for `{name}`: take `&{ty}` itself"
+                    );
                 }
                 borrows.push((ty.clone(), name.clone()));
                 ty
@@ -53,7 +56,9 @@ pub(super) fn read(sig: &syn::Signature, undo_only: bool, types: &Types) -> syn:
         param_names.push(match &*param.pat {
             Pat::Ident(pat) if pat.subpat.is_none() => Some(pat.ident.clone()),
             Pat::Wild(_) => None,
-            other => bail!(other, "give this argument a plain name, and take it apart in the model with `let`"),
+            other => {
+                bail!(other, "give this argument a plain name, and take it apart in the model with `let`")
+            }
         });
         params.push(types.read(&param.ty, site)?);
     }
@@ -71,10 +76,16 @@ pub(super) fn read(sig: &syn::Signature, undo_only: bool, types: &Types) -> syn:
 
 fn check_form(sig: &syn::Signature, undo_only: bool) -> syn::Result<()> {
     if let Some(keyword) = &sig.asyncness {
-        bail!(keyword, "a boosted method cannot be `async`, because a transaction holds its locks on one thread: remove `async`");
+        bail!(
+            keyword,
+            "a boosted method cannot be `async`, because a transaction holds its locks on one thread: remove `async`"
+        );
     }
     if let Safety::Unsafe(keyword) = &sig.safety {
-        bail!(keyword, "a boosted method cannot be `unsafe`, because its model is only trusted: check the precondition in a safe method");
+        bail!(
+            keyword,
+            "a boosted method cannot be `unsafe`, because its model is only trusted: check the precondition in a safe method"
+        );
     }
     if !undo_only && (sig.ident == "new" || sig.ident == "into_inner") {
         bail!(sig.ident, "the wrapper has a method `{}` of its own: rename this one", sig.ident);
@@ -84,7 +95,10 @@ fn check_form(sig: &syn::Signature, undo_only: bool) -> syn::Result<()> {
     };
     match receiver.kind {
         ReceiverKind::Reference(_, _, None) => Ok(()),
-        _ => bail!(receiver, "write `&self`: transactions on several threads share the collection, so it must synchronise itself"),
+        _ => bail!(
+            receiver,
+            "write `&self`: transactions on several threads share the collection, so it must synchronise itself"
+        ),
     }
 }
 

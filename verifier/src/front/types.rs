@@ -11,7 +11,8 @@ use super::errors::bail;
 use crate::model::{Declared, Family, Form, IntType, Opaque, Shape, Type};
 
 /// Owned types of std, each with the unsized type that it is borrowed as.
-const BORROWED: [(&str, &str); 4] = [("String", "str"), ("PathBuf", "Path"), ("OsString", "OsStr"), ("CString", "CStr")];
+const BORROWED: [(&str, &str); 4] =
+    [("String", "str"), ("PathBuf", "Path"), ("OsString", "OsStr"), ("CString", "CStr")];
 
 /// Knows the opaque types of one impl.
 pub(super) struct Types {
@@ -46,7 +47,10 @@ impl Types {
             syn::Type::Group(group) => self.read(&group.elem, site),
             syn::Type::Paren(paren) => self.read(&paren.elem, site),
             syn::Type::Reference(reference) if reference.mutability.is_some() => {
-                bail!(written, "a model cannot follow changes through `&mut`: take the value, and return the new one")
+                bail!(
+                    written,
+                    "a model cannot follow changes through `&mut`: take the value, and return the new one"
+                )
             }
             syn::Type::Reference(reference) => {
                 let Declared { ty, form } = self.read(&reference.elem, site)?;
@@ -84,7 +88,10 @@ impl Types {
             } else {
                 (Form::Unsized, quote!(<#written as ::std::borrow::ToOwned>::Owned), quote!(#written))
             };
-            return Ok(Some(Declared { ty: self.named(owned.to_owned(), owned_type, Some(borrowed_type)), form }));
+            return Ok(Some(Declared {
+                ty: self.named(owned.to_owned(), owned_type, Some(borrowed_type)),
+                form,
+            }));
         }
         let std_collection = |family, args| self.std_collection(&name, family, args, written, site).map(leaf);
         let declared = match (name.as_str(), &args[..]) {
@@ -127,7 +134,14 @@ impl Types {
 
     /// A collection of std is opaque inside another, and then everywhere: with the state
     /// `Map<K, Vec<u8>>`, an argument of type `Vec<u8>` is a value to store.
-    fn std_collection(&self, name: &str, family: Family, args: &[&syn::Type], written: &syn::Type, site: Site<'_>) -> syn::Result<Type> {
+    fn std_collection(
+        &self,
+        name: &str,
+        family: Family,
+        args: &[&syn::Type],
+        written: &syn::Type,
+        site: Site<'_>,
+    ) -> syn::Result<Type> {
         let spelled: Vec<_> = args.iter().map(|arg| spell(arg)).collect();
         let full_name = format!("{name}<{}>", spelled.join(", "));
         if !site.in_collection && self.opaque.borrow().iter().all(|known| known.name != full_name) {
@@ -152,7 +166,12 @@ impl Types {
     pub(super) fn unique(&self, name: String, owned: TokenStream) -> Type {
         let mut opaque = self.opaque.borrow_mut();
         let index = opaque.len();
-        opaque.push(Rc::new(Opaque { name: String::new(), index, owned: TokenStream::new(), borrowed: None }));
+        opaque.push(Rc::new(Opaque {
+            name: String::new(),
+            index,
+            owned: TokenStream::new(),
+            borrowed: None,
+        }));
         Type::Opaque(Rc::new(Opaque { name, index, owned, borrowed: None }))
     }
 }
@@ -165,7 +184,10 @@ pub(super) fn is_from_std(path: &syn::Path) -> bool {
 
 pub(super) fn type_arguments(arguments: &PathArguments) -> Vec<&syn::Type> {
     let PathArguments::AngleBracketed(list) = arguments else { return Vec::new() };
-    list.args.iter().filter_map(|arg| if let GenericArgument::Type(ty) = arg { Some(ty) } else { None }).collect()
+    list.args
+        .iter()
+        .filter_map(|arg| if let GenericArgument::Type(ty) = arg { Some(ty) } else { None })
+        .collect()
 }
 
 /// The type as rustfmt would space it, more or less. Equal tokens give equal text.

@@ -63,13 +63,18 @@ impl<'a> Machine<'a> {
         let method: &Method = &self.model.methods[index];
         let (mut frame, mut locks) = (args.to_vec(), Vec::new());
         for capture in &method.captures {
-            let args = capture.args.iter().map(|arg| self.evaluate(arg, frame.clone())).collect::<Outcome<Vec<_>>>()?;
+            let args = capture
+                .args
+                .iter()
+                .map(|arg| self.evaluate(arg, frame.clone()))
+                .collect::<Outcome<Vec<_>>>()?;
             // On a copy of the state: that a captured method is read-only is proved apart.
             let captured = Self::new(self.model, &self.state).call_another(capture.method, &args)?;
             locks.extend(captured.locks);
             frame.push(captured.result);
         }
-        let (captures, result) = (frame[args.len()..].to_vec(), self.evaluate(&method.effect.expr, args.to_vec())?);
+        let (captures, result) =
+            (frame[args.len()..].to_vec(), self.evaluate(&method.effect.expr, args.to_vec())?);
         if let Some(own) = &method.locks {
             frame.push(result.clone());
             self.evaluate(&own.expr, frame)?;
@@ -85,7 +90,10 @@ impl<'a> Machine<'a> {
     /// Runs the call's inverse, and returns the calls that it made with their sites.
     pub(super) fn undo(&mut self, step: &Step) -> Outcome<Vec<(usize, Step)>> {
         if let Some(inverse) = &self.model.methods[step.method].inverse {
-            self.evaluate(&inverse.expr, [&step.args[..], &step.captures, std::slice::from_ref(&step.result)].concat())?;
+            self.evaluate(
+                &inverse.expr,
+                [&step.args[..], &step.captures, std::slice::from_ref(&step.result)].concat(),
+            )?;
         }
         Ok(std::mem::take(&mut self.undo_calls))
     }
@@ -103,7 +111,13 @@ impl<'a> Machine<'a> {
     }
 
     fn apply(&mut self, expr: &Expr, mut args: Vec<Value>) -> Outcome<Value> {
-        let scalar = |bits| if let Type::Int(int) = expr.ty { Value::int(int, bits & int.mask()) } else { Value::Bool(bits & 1 == 1) };
+        let scalar = |bits| {
+            if let Type::Int(int) = expr.ty {
+                Value::int(int, bits & int.mask())
+            } else {
+                Value::Bool(bits & 1 == 1)
+            }
+        };
         Ok(match (&expr.kind, &args[..]) {
             (ExprKind::Const(bits), _) => scalar(*bits),
             (ExprKind::Read(Var::State(field)), _) => self.state[*field].clone(),
@@ -118,9 +132,13 @@ impl<'a> Machine<'a> {
                 Value::unit()
             }
             (ExprKind::Block, _) => args.pop().unwrap_or_else(Value::unit),
-            (ExprKind::Fault(fault), _) => return Err(Failure { fault: *fault, span: expr.span, in_callee: false }),
+            (ExprKind::Fault(fault), _) => {
+                return Err(Failure { fault: *fault, span: expr.span, in_callee: false });
+            }
             (ExprKind::Construct(variant), _) => Value::Data(*variant, args.into()),
-            (ExprKind::Is(variant), [data]) => Value::Bool(matches!(data, Value::Data(is, _) if is == variant)),
+            (ExprKind::Is(variant), [data]) => {
+                Value::Bool(matches!(data, Value::Data(is, _) if is == variant))
+            }
             (ExprKind::Field { field, .. }, [data]) => data.fields()[*field].clone(),
             (ExprKind::Not, [a]) => scalar(!a.bits()),
             (ExprKind::Eq, [a, b]) => Value::Bool(a == b),
@@ -129,8 +147,12 @@ impl<'a> Machine<'a> {
             (ExprKind::Int(IntOp::And), [a, b]) => scalar(a.bits() & b.bits()),
             (ExprKind::Int(IntOp::Or), [a, b]) => scalar(a.bits() | b.bits()),
             (ExprKind::Int(_), [a, b]) => scalar(a.bits() ^ b.bits()),
-            (ExprKind::Overflows(op), [a @ Value::Int(int, _), b]) => Value::Bool(int.overflows(*op, a.bits(), b.bits())),
-            (ExprKind::Cast, [a @ Value::Int(from, _)]) if from.is_negative(a.bits()) => scalar(a.bits() | !from.mask()),
+            (ExprKind::Overflows(op), [a @ Value::Int(int, _), b]) => {
+                Value::Bool(int.overflows(*op, a.bits(), b.bits()))
+            }
+            (ExprKind::Cast, [a @ Value::Int(from, _)]) if from.is_negative(a.bits()) => {
+                scalar(a.bits() | !from.mask())
+            }
             (ExprKind::Cast, [a]) => scalar(a.bits()),
             (ExprKind::Collection(op), [collection, rest @ ..]) => self.collection(*op, collection, rest),
             (ExprKind::Lock(lock), _) => {
@@ -159,13 +181,21 @@ impl<'a> Machine<'a> {
             (Op::Len, Value::Table(table), _) => Value::int(self.model.usize, table.len()),
             (Op::Get, Value::Table(table), [key]) => Value::option(table.get(key).cloned()),
             (Op::Put, Value::Table(old), [key, value]) => table(old.put(key, value.fields().first())),
-            (Op::Least, Value::Table(table), _) => Value::option(table.runs().first().map(|run| run.first.clone())),
-            (Op::Greatest, Value::Table(table), _) => Value::option(table.runs().last().map(|run| run.last())),
-            (Op::Within, Value::Table(whole), [start, end]) => table(whole.within(start.as_bound(), end.as_bound())),
+            (Op::Least, Value::Table(table), _) => {
+                Value::option(table.runs().first().map(|run| run.first.clone()))
+            }
+            (Op::Greatest, Value::Table(table), _) => {
+                Value::option(table.runs().last().map(|run| run.last()))
+            }
+            (Op::Within, Value::Table(whole), [start, end]) => {
+                table(whole.within(start.as_bound(), end.as_bound()))
+            }
             (Op::Keys, Value::Table(map), _) => table(map.keys()),
             (Op::Len, Value::Seq(seq), _) => Value::int(self.model.usize, seq.len()),
             (Op::Get, Value::Seq(seq), [index]) => Value::option(seq.get(index.bits())),
-            (Op::HasValue, Value::Seq(seq), [item]) => Value::Bool(seq.runs().iter().any(|run| run.0 == *item)),
+            (Op::HasValue, Value::Seq(seq), [item]) => {
+                Value::Bool(seq.runs().iter().any(|run| run.0 == *item))
+            }
             (Op::InsertAt | Op::RemoveAt | Op::ReplaceAt, Value::Seq(seq), [index, item @ ..]) => {
                 Value::Seq(Rc::new(seq.splice(index.bits(), u128::from(op != Op::InsertAt), item.first())))
             }

@@ -26,7 +26,19 @@ impl Dice {
     fn value(&mut self, ty: &Type) -> Value {
         match ty {
             Type::Int(int) => {
-                let edges = [0, 0, 1, 1, 2, 3, int.mask(), int.lowest(), int.highest(), int.highest() - 1, 1 << (int.bits / 2)];
+                let edges = [
+                    0,
+                    0,
+                    1,
+                    1,
+                    2,
+                    3,
+                    int.mask(),
+                    int.lowest(),
+                    int.highest(),
+                    int.highest() - 1,
+                    1 << (int.bits / 2),
+                ];
                 Value::int(*int, edges[self.below(edges.len())])
             }
             Type::Opaque(opaque) => Value::Opaque(opaque.index, self.below(3) as u128),
@@ -38,7 +50,9 @@ impl Dice {
             Type::Collection(family, parts) => {
                 let entries = (0..self.below(4)).map(|_| (self.value(&parts[0]), self.value(&parts[1])));
                 match family {
-                    Family::Seq => Value::Seq(Rc::new(Sequence::from_runs(entries.map(|(_, item)| (item, 1))))),
+                    Family::Seq => {
+                        Value::Seq(Rc::new(Sequence::from_runs(entries.map(|(_, item)| (item, 1)))))
+                    }
                     _ => Value::Table(Rc::new(Table::from_entries(entries))),
                 }
             }

@@ -8,16 +8,40 @@ use crate::obligation::{Obligation, Party};
 /// How an obligation failed. All of it starts from the state in the inputs, but for the first.
 #[derive(Debug)]
 pub(crate) enum Violation {
-    BadStart { state: Vec<Value>, broken: Broken },
-    NotKept { call: Step, after: Vec<Value>, broken: Broken },
+    BadStart {
+        state: Vec<Value>,
+        broken: Broken,
+    },
+    NotKept {
+        call: Step,
+        after: Vec<Value>,
+        broken: Broken,
+    },
     /// With the calls that were made or begun, as methods and arguments.
-    Fault { failure: Failure, calls: Vec<(usize, Vec<Value>)> },
-    Changed { call: Step, after: Vec<Value> },
-    NotRestored { call: Step, undo: Vec<Step>, after: Vec<Value> },
-    NotCovered { call: Step, inner: Step, lock: HeldLock },
+    Fault {
+        failure: Failure,
+        calls: Vec<(usize, Vec<Value>)>,
+    },
+    Changed {
+        call: Step,
+        after: Vec<Value>,
+    },
+    NotRestored {
+        call: Step,
+        undo: Vec<Step>,
+        after: Vec<Value>,
+    },
+    NotCovered {
+        call: Step,
+        inner: Step,
+        lock: HeldLock,
+    },
     /// The calls in the order written, then swapped. For an undoing party, `undone` has the call
     /// whose locks it holds.
-    NotCommuting { orders: [Order; 2], undone: [Option<Step>; 2] },
+    NotCommuting {
+        orders: [Order; 2],
+        undone: [Option<Step>; 2],
+    },
 }
 
 /// An invariant that does not hold, or an expression that fails on the way.
@@ -77,7 +101,9 @@ pub(crate) fn replay(model: &Model, obligation: Obligation, inputs: &[Value]) ->
             let orders = both_orders(model, state, &calls)?;
             let frame = orders[0].steps.iter().flat_map(|step| step.args.iter().chain([&step.result]));
             match (machine.evaluate(&conflict.predicate, frame.cloned().collect()), obligation) {
-                (Err(failure), Obligation::PredicateDefined(_)) => Some(Violation::Fault { failure, calls: calls.into() }),
+                (Err(failure), Obligation::PredicateDefined(_)) => {
+                    Some(Violation::Fault { failure, calls: calls.into() })
+                }
                 (Ok(holds), Obligation::Conflict(_)) if !holds.is_true() && !commute(&orders) => {
                     Some(Violation::NotCommuting { orders, undone: [None, None] })
                 }
@@ -113,7 +139,8 @@ fn broken(model: &Model, state: &[Value]) -> Option<Broken> {
 fn covers(model: &Model, held: &[HeldLock], lock: &HeldLock) -> bool {
     let is_empty = !lock.overlaps(lock);
     let mut rivals = (0..model.modes.len()).filter(|&mode| model.excludes(lock.mode, mode));
-    is_empty || rivals.all(|rival| held.iter().any(|own| model.excludes(own.mode, rival) && own.contains(lock)))
+    is_empty
+        || rivals.all(|rival| held.iter().any(|own| model.excludes(own.mode, rival) && own.contains(lock)))
 }
 
 fn swap(model: &Model, parties: [Party; 2], state: &[Value], mut inputs: &[Value]) -> Option<Violation> {
@@ -129,7 +156,8 @@ fn swap(model: &Model, parties: [Party; 2], state: &[Value], mut inputs: &[Value
     let ((a, a_undone), (b, b_undone)) = (enter(parties[0])?, enter(parties[1])?);
     let (orders, undone) = (both_orders(model, state, &[a, b])?, [a_undone, b_undone]);
     let [a_locks, b_locks] = [0, 1].map(|at| &undone[at].as_ref().unwrap_or(&orders[0].steps[at]).locks);
-    let blocks = a_locks.iter().any(|a| b_locks.iter().any(|b| model.excludes(a.mode, b.mode) && a.overlaps(b)));
+    let blocks =
+        a_locks.iter().any(|a| b_locks.iter().any(|b| model.excludes(a.mode, b.mode) && a.overlaps(b)));
     (!blocks && !commute(&orders)).then_some(Violation::NotCommuting { orders, undone })
 }
 

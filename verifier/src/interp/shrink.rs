@@ -16,7 +16,10 @@ pub(crate) fn size(values: &[Value]) -> (u128, usize, u128) {
     for value in values {
         value.for_each_number(&mut |number| {
             if let Value::Int(ty, _) = number {
-                let weight = ty.magnitude(number.bits()).saturating_mul(2).saturating_add(ty.is_negative(number.bits()).into());
+                let weight = ty
+                    .magnitude(number.bits())
+                    .saturating_mul(2)
+                    .saturating_add(ty.is_negative(number.bits()).into());
                 magnitude = magnitude.saturating_add(weight);
             }
         });
@@ -42,7 +45,9 @@ pub(crate) fn shrink(mut values: Vec<Value>, still_fails: impl Fn(&[Value]) -> b
     let mut tries = TRIES;
     loop {
         let current = size(&values);
-        let smaller = candidates(&values).take_while(|_| tries.checked_sub(1).map(|left| tries = left).is_some()).find(|candidate| size(candidate) < current && still_fails(candidate));
+        let smaller = candidates(&values)
+            .take_while(|_| tries.checked_sub(1).map(|left| tries = left).is_some())
+            .find(|candidate| size(candidate) < current && still_fails(candidate));
         match smaller {
             Some(smaller) => values = smaller,
             None => return values,
@@ -61,7 +66,8 @@ fn candidates(values: &[Value]) -> impl Iterator<Item = Vec<Value>> {
 
 /// Copies of the list, each with one value made simpler.
 fn one_simpler(values: &[Value]) -> impl Iterator<Item = Vec<Value>> {
-    (0..values.len()).flat_map(move |at| simpler(&values[at]).into_iter().map(move |value| replaced(values, at, value)))
+    (0..values.len())
+        .flat_map(move |at| simpler(&values[at]).into_iter().map(move |value| replaced(values, at, value)))
 }
 
 fn replaced<T: Clone>(list: &[T], at: usize, item: T) -> Vec<T> {
@@ -73,8 +79,14 @@ fn replaced<T: Clone>(list: &[T], at: usize, item: T) -> Vec<T> {
 fn simpler(value: &Value) -> Vec<Value> {
     match value {
         Value::Bool(_) | Value::Opaque(..) => Vec::new(),
-        Value::Int(ty, _) => [0, 1].into_iter().filter(|&bits| bits != value.bits()).map(|bits| Value::int(*ty, bits)).collect(),
-        Value::Data(variant, fields) => one_simpler(fields).map(|fields| Value::Data(*variant, fields.into())).collect(),
+        Value::Int(ty, _) => [0, 1]
+            .into_iter()
+            .filter(|&bits| bits != value.bits())
+            .map(|bits| Value::int(*ty, bits))
+            .collect(),
+        Value::Data(variant, fields) => {
+            one_simpler(fields).map(|fields| Value::Data(*variant, fields.into())).collect()
+        }
         Value::Table(table) => {
             let runs = table.short_runs();
             let variations = runs.iter().enumerate().take(32).flat_map(|(at, run)| {
@@ -90,14 +102,26 @@ fn simpler(value: &Value) -> Vec<Value> {
                 let shorter = towards_zero(*count).map(|count| (item.clone(), count));
                 shorter.chain(simpler(item).into_iter().map(|item| (item, *count))).map(move |run| (at, run))
             });
-            variations.map(|(at, run)| Value::Seq(Rc::new(Sequence::from_runs(replaced(seq.runs(), at, run))))).collect()
+            variations
+                .map(|(at, run)| Value::Seq(Rc::new(Sequence::from_runs(replaced(seq.runs(), at, run)))))
+                .collect()
         }
     }
 }
 
 /// A few smaller numbers, the boldest first.
 fn towards_zero(number: u128) -> impl Iterator<Item = u128> {
-    let all = BTreeSet::from([0, 1, 2, 3, number >> 32, number >> 8, number / 2, number - number / 8, number.saturating_sub(1)]);
+    let all = BTreeSet::from([
+        0,
+        1,
+        2,
+        3,
+        number >> 32,
+        number >> 8,
+        number / 2,
+        number - number / 8,
+        number.saturating_sub(1),
+    ]);
     all.into_iter().filter(move |&smaller| smaller < number)
 }
 
@@ -106,12 +130,16 @@ fn alternatives(number: &Value, present: &BTreeSet<Value>) -> Vec<Value> {
     match number {
         Value::Int(ty, _) => {
             let (magnitude, negative) = (ty.magnitude(number.bits()), ty.is_negative(number.bits()));
-            let encode = |magnitude| [ty.encode(magnitude, false), ty.encode(magnitude, true).filter(|_| negative)];
+            let encode =
+                |magnitude| [ty.encode(magnitude, false), ty.encode(magnitude, true).filter(|_| negative)];
             towards_zero(magnitude).flat_map(encode).flatten().map(|bits| Value::int(*ty, bits)).collect()
         }
-        Value::Opaque(ty, _) => {
-            present.iter().filter(|other| *other != number && matches!(other, Value::Opaque(same, _) if same == ty)).take(8).cloned().collect()
-        }
+        Value::Opaque(ty, _) => present
+            .iter()
+            .filter(|other| *other != number && matches!(other, Value::Opaque(same, _) if same == ty))
+            .take(8)
+            .cloned()
+            .collect(),
         _ => Vec::new(),
     }
 }
@@ -122,10 +150,16 @@ fn rename(value: &Value, from: &Value, to: &Value) -> Value {
         _ if value == from => to.clone(),
         Value::Data(variant, fields) => Value::Data(*variant, fields.iter().map(again).collect()),
         Value::Table(table) => {
-            let runs = table.short_runs().into_iter().map(|run| Run { first: again(&run.first), value: again(&run.value), ..run });
+            let runs = table.short_runs().into_iter().map(|run| Run {
+                first: again(&run.first),
+                value: again(&run.value),
+                ..run
+            });
             Value::Table(Rc::new(Table::from_runs(runs.collect())))
         }
-        Value::Seq(seq) => Value::Seq(Rc::new(Sequence::from_runs(seq.runs().iter().map(|(item, count)| (again(item), *count))))),
+        Value::Seq(seq) => Value::Seq(Rc::new(Sequence::from_runs(
+            seq.runs().iter().map(|(item, count)| (again(item), *count)),
+        ))),
         _ => value.clone(),
     }
 }

@@ -50,7 +50,10 @@ impl Table {
         for run in runs {
             match merged.last_mut() {
                 Some(last) if last.last() >= run.first => {}
-                Some(last) if last.value == run.value && last.first.plus(last.count).as_ref() == Some(&run.first) => {
+                Some(last)
+                    if last.value == run.value
+                        && last.first.plus(last.count).as_ref() == Some(&run.first) =>
+                {
                     last.count += run.count;
                 }
                 _ => merged.push(run),
@@ -70,7 +73,9 @@ impl Table {
     /// The runs, with each short one split into its keys.
     pub(crate) fn short_runs(&self) -> Vec<Run> {
         let split = |run: &Run| match run.count {
-            ..=SHORT => (0..run.count).map(|at| Run { first: run.key(at), count: 1, value: run.value.clone() }).collect(),
+            ..=SHORT => (0..run.count)
+                .map(|at| Run { first: run.key(at), count: 1, value: run.value.clone() })
+                .collect(),
             _ => vec![run.clone()],
         };
         self.0.iter().flat_map(split).collect()
@@ -104,7 +109,11 @@ impl Table {
                 Bound::Excluded(key) => run.count_below(key, false),
                 Bound::Unbounded => run.count,
             };
-            (skipped < reached).then(|| Run { first: run.key(skipped), count: reached - skipped, value: run.value.clone() })
+            (skipped < reached).then(|| Run {
+                first: run.key(skipped),
+                count: reached - skipped,
+                value: run.value.clone(),
+            })
         };
         Self(self.0.iter().filter_map(clip).collect())
     }
@@ -115,7 +124,14 @@ impl Table {
 
     /// Adds `count` keys from `start` upwards and around, none of them among the sorted `taken`,
     /// which must include the table's own. Gives up if they do not fit into a few thousand runs.
-    pub(crate) fn padded(&self, start: Value, value: &Value, mut count: u128, taken: &[Value], key_type: &Type) -> Option<Self> {
+    pub(crate) fn padded(
+        &self,
+        start: Value,
+        value: &Value,
+        mut count: u128,
+        taken: &[Value],
+        key_type: &Type,
+    ) -> Option<Self> {
         let (mut runs, mut taken) = (self.0.clone(), taken.to_vec());
         let (mut next, mut wrapped) = (start.clone(), false);
         for _ in 0..4096 {
@@ -166,7 +182,8 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let (mut table, mut plain) = (Table::default(), BTreeMap::new());
         for _ in 0..3000 {
-            let [a, b] = [(); 2].map(|()| key(rng.bool(), rng.i8(-6..6).wrapping_add(if rng.bool() { i8::MIN } else { 0 })));
+            let [a, b] = [(); 2]
+                .map(|()| key(rng.bool(), rng.i8(-6..6).wrapping_add(if rng.bool() { i8::MIN } else { 0 })));
             let value = (rng.u8(..4) > 0).then(|| Value::Bool(rng.u8(..8) == 0));
             table = table.put(&a, value.as_ref());
             match value {

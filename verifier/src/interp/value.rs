@@ -90,7 +90,9 @@ impl Value {
     pub(crate) fn plus(&self, steps: u128) -> Option<Self> {
         match self {
             _ if steps == 0 => Some(self.clone()),
-            Self::Int(ty, rank) => rank.checked_add(steps).filter(|&rank| rank <= ty.mask()).map(|rank| Self::Int(*ty, rank)),
+            Self::Int(ty, rank) => {
+                rank.checked_add(steps).filter(|&rank| rank <= ty.mask()).map(|rank| Self::Int(*ty, rank))
+            }
             Self::Opaque(ty, number) => Some(Self::Opaque(*ty, number.checked_add(steps)?)),
             Self::Data(variant, fields) => {
                 let (last, rest) = fields.split_last()?;
@@ -109,9 +111,17 @@ impl Value {
                 let types = variants[*variant];
                 let carried = (0..fields.len()).rev().find_map(|at| {
                     let raised = fields[..at].iter().cloned().chain([fields[at].successor(&types[at])?]);
-                    Some(Self::Data(*variant, raised.chain(types[at + 1..].iter().map(Self::least)).collect()))
+                    Some(Self::Data(
+                        *variant,
+                        raised.chain(types[at + 1..].iter().map(Self::least)).collect(),
+                    ))
                 });
-                carried.or_else(|| Some(Self::Data(variant + 1, variants.get(variant + 1)?.iter().map(Self::least).collect())))
+                carried.or_else(|| {
+                    Some(Self::Data(
+                        variant + 1,
+                        variants.get(variant + 1)?.iter().map(Self::least).collect(),
+                    ))
+                })
             }
             other => other.plus(1),
         }
@@ -125,7 +135,9 @@ impl Value {
             Self::Data(_, fields) => fields.iter().for_each(|field| field.for_each_number(visit)),
             Self::Table(table) => {
                 for run in table.short_runs() {
-                    [&run.first, &run.last(), &run.value].into_iter().for_each(|part| part.for_each_number(visit));
+                    [&run.first, &run.last(), &run.value]
+                        .into_iter()
+                        .for_each(|part| part.for_each_number(visit));
                 }
             }
             Self::Seq(seq) => seq.runs().iter().for_each(|(item, _)| item.for_each_number(visit)),

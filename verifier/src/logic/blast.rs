@@ -22,13 +22,23 @@ pub(super) fn blast(terms: &mut Terms, formula: Term) -> Option<Blasted> {
     let mut unknowns = terms.reachable(&[formula]);
     unknowns.retain(|&term| matches!(terms[term].op, Op::Apply(_)));
     let mut roots = congruences(terms, &unknowns);
-    roots.extend_from_slice(if terms[formula].op == Op::And { &terms[formula].args } else { std::slice::from_ref(&formula) });
+    roots.extend_from_slice(if terms[formula].op == Op::And {
+        &terms[formula].args
+    } else {
+        std::slice::from_ref(&formula)
+    });
 
     // What is asserted to be false needs no gate of its own: a false conjunction is a clause.
     let clauses: Vec<Vec<(Term, Lit)>> = roots.iter().map(|&root| clause(terms, root)).collect();
-    let inputs: Vec<_> = clauses.iter().flatten().map(|literal| literal.0).chain(unknowns.iter().copied()).collect();
+    let inputs: Vec<_> =
+        clauses.iter().flatten().map(|literal| literal.0).chain(unknowns.iter().copied()).collect();
     let all = terms.reachable(&inputs);
-    let mut blasted = Blasted { circuit: Circuit::new(), bits: vec![Vec::new(); terms.nodes.len()], widths: widths(terms, &all), unknowns };
+    let mut blasted = Blasted {
+        circuit: Circuit::new(),
+        bits: vec![Vec::new(); terms.nodes.len()],
+        widths: widths(terms, &all),
+        unknowns,
+    };
     for &term in &all {
         blasted.bits[term.0 as usize] = blasted.encode(terms, term);
         if blasted.circuit.clauses > MOST_CLAUSES {
@@ -36,7 +46,8 @@ pub(super) fn blast(terms: &mut Terms, formula: Term) -> Option<Blasted> {
         }
     }
     for clause in clauses {
-        let literals: Vec<_> = clause.iter().map(|&(term, sign)| sign * blasted.bits[term.0 as usize][0]).collect();
+        let literals: Vec<_> =
+            clause.iter().map(|&(term, sign)| sign * blasted.bits[term.0 as usize][0]).collect();
         blasted.circuit.clause(&literals);
     }
     (!terms.exhausted).then_some(blasted)
@@ -44,14 +55,17 @@ pub(super) fn blast(terms: &mut Terms, formula: Term) -> Option<Blasted> {
 
 fn clause(terms: &Terms, assertion: Term) -> Vec<(Term, Lit)> {
     match (terms[assertion].op, &*terms[assertion].args) {
-        (Op::Not, &[denied]) if terms[denied].op == Op::And => terms[denied].args.iter().map(|&part| (part, -1)).collect(),
+        (Op::Not, &[denied]) if terms[denied].op == Op::And => {
+            terms[denied].args.iter().map(|&part| (part, -1)).collect()
+        }
         _ => vec![(assertion, 1)],
     }
 }
 
 /// Ackermann's reduction: equal arguments give equal results.
 fn congruences(terms: &mut Terms, unknowns: &[Term]) -> Vec<Term> {
-    let applications: Vec<_> = unknowns.iter().copied().filter(|&term| !terms[term].args.is_empty()).collect();
+    let applications: Vec<_> =
+        unknowns.iter().copied().filter(|&term| !terms[term].args.is_empty()).collect();
     let mut facts = Vec::new();
     for (at, &a) in applications.iter().enumerate() {
         for &b in &applications[..at] {
@@ -82,7 +96,10 @@ impl Blasted {
         let (node, circuit, known) = (&terms[term], &mut self.circuit, self.bits.as_slice());
         let width = usize::from(self.widths[term.0 as usize].bits);
         let arg = |at: usize| known[node.args[at].0 as usize].as_slice();
-        let signed = || matches!(terms[node.args[0]].sort, Sort::Int(IntType { signed: true, .. })) && !self.widths[node.args[0].0 as usize].narrowed;
+        let signed = || {
+            matches!(terms[node.args[0]].sort, Sort::Int(IntType { signed: true, .. }))
+                && !self.widths[node.args[0].0 as usize].narrowed
+        };
         match node.op {
             Op::Const(value) => constant(value, width),
             Op::Apply(_) => (0..width).map(|_| circuit.fresh()).collect(),
@@ -106,10 +123,13 @@ impl Blasted {
             Op::Int(op) => arithmetic(circuit, op, arg(0), arg(1), signed()),
             Op::MulOverflows => {
                 let width = arg(0).len();
-                let exact = circuit.multiply(&resized(arg(0), signed(), 2 * width), &resized(arg(1), signed(), 2 * width));
+                let exact = circuit
+                    .multiply(&resized(arg(0), signed(), 2 * width), &resized(arg(1), signed(), 2 * width));
                 vec![-circuit.equal(&exact, &resized(&exact[..width], signed(), 2 * width))]
             }
-            Op::Bound(..) | Op::Exists(_) | Op::Count(_) | Op::Extreme { .. } => unreachable!("a binder outlived grounding"),
+            Op::Bound(..) | Op::Exists(_) | Op::Count(..) | Op::Extreme { .. } => {
+                unreachable!("a binder outlived grounding")
+            }
         }
     }
 }
@@ -130,7 +150,11 @@ fn arithmetic(circuit: &mut Circuit, op: IntOp, a: &[Lit], b: &[Lit], signed: bo
             let (a_negative, b_negative, zero) = (sign(a, signed), sign(b, signed), vec![FALSE; a.len()]);
             let (x, y) = (circuit.negate_if(a_negative, a), circuit.negate_if(b_negative, b));
             let (quotient, remainder) = circuit.divide(&x, &y);
-            let (magnitude, negative) = if op == IntOp::Div { (quotient, circuit.xor(a_negative, b_negative)) } else { (remainder, a_negative) };
+            let (magnitude, negative) = if op == IntOp::Div {
+                (quotient, circuit.xor(a_negative, b_negative))
+            } else {
+                (remainder, a_negative)
+            };
             let (result, by_zero) = (circuit.negate_if(negative, &magnitude), circuit.equal(b, &zero));
             circuit.choose(by_zero, &zero, &result)
         }

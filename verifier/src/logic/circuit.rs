@@ -70,15 +70,22 @@ impl Circuit {
         match (a, b) {
             _ if condition == FALSE => b,
             _ if condition == TRUE || a == b => a,
-            _ if a == condition || a == -condition => self.ite(condition, if a == condition { TRUE } else { FALSE }, b),
-            _ if b == condition || b == -condition => self.ite(condition, a, if b == condition { FALSE } else { TRUE }),
+            _ if a == condition || a == -condition => {
+                self.ite(condition, if a == condition { TRUE } else { FALSE }, b)
+            }
+            _ if b == condition || b == -condition => {
+                self.ite(condition, a, if b == condition { FALSE } else { TRUE })
+            }
             (TRUE, _) => -self.and(-condition, -b),
             (FALSE, _) => self.and(-condition, b),
             (_, TRUE) => -self.and(condition, -a),
             (_, FALSE) => self.and(condition, a),
             _ => {
                 let out = self.fresh();
-                self.literals.extend_from_slice(&[-condition, -a, out, 0, -condition, a, -out, 0, condition, -b, out, 0, condition, b, -out, 0]);
+                self.literals.extend_from_slice(&[
+                    -condition, -a, out, 0, -condition, a, -out, 0, condition, -b, out, 0, condition, b,
+                    -out, 0,
+                ]);
                 self.clauses += 4;
                 out
             }
@@ -165,7 +172,8 @@ impl Circuit {
     /// Shifts towards the least significant bit, by the amount modulo the width.
     pub(super) fn shift_down(&mut self, a: &[Lit], amount: &[Lit], fill: Lit) -> Vec<Lit> {
         (0..a.len().ilog2() as usize).fold(a.to_vec(), |bits, stage| {
-            let shifted: Vec<_> = (0..bits.len()).map(|at| bits.get(at + (1 << stage)).copied().unwrap_or(fill)).collect();
+            let shifted: Vec<_> =
+                (0..bits.len()).map(|at| bits.get(at + (1 << stage)).copied().unwrap_or(fill)).collect();
             self.choose(amount[stage], &shifted, &bits)
         })
     }

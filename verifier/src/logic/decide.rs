@@ -40,7 +40,9 @@ pub(crate) fn decide(terms: &mut Terms, formula: Term, effort: &mut Effort) -> A
             effort.work_left = effort.work_left.saturating_sub(conflicts * cost);
             match outcome {
                 Outcome::Unsatisfiable => {}
-                Outcome::Satisfied(values) => return Answer::Candidate(Assignment::read(terms, &blasted, &values, counts)),
+                Outcome::Satisfied(values) => {
+                    return Answer::Candidate(Assignment::read(terms, &blasted, &values, counts));
+                }
                 Outcome::GaveUp if is_alone || effort.work_left == 0 => return Answer::OutOfWork,
                 Outcome::GaveUp => open.push(case),
             }
@@ -74,7 +76,10 @@ impl Assignment {
     fn read(terms: &Terms, blasted: &Blasted, values: &[bool], counts: Vec<Counted>) -> Self {
         let number = |term: Term| {
             let holds = |&literal: &i32| values[literal.unsigned_abs() as usize] == (literal > 0);
-            let bits = blasted.bits[term.0 as usize].iter().rev().fold(0, |bits, literal| bits << 1 | u128::from(holds(literal)));
+            let bits = blasted.bits[term.0 as usize]
+                .iter()
+                .rev()
+                .fold(0, |bits, literal| bits << 1 | u128::from(holds(literal)));
             let width = blasted.widths[term.0 as usize];
             let room = match terms[term].sort {
                 Sort::Int(int) if width.narrowed => int.bits - width.bits - u8::from(int.signed),
@@ -83,13 +88,19 @@ impl Assignment {
             };
             Number { bits, room }
         };
-        let entry = |&term: &Term| Entry { function: terms[term].op, args: terms[term].args.iter().map(|&arg| number(arg)).collect(), value: number(term) };
+        let entry = |&term: &Term| Entry {
+            function: terms[term].op,
+            args: terms[term].args.iter().map(|&arg| number(arg)).collect(),
+            value: number(term),
+        };
         Self { entries: blasted.unknowns.iter().map(entry).collect(), counts }
     }
 
     /// Moves apart the values of which only the order matters, to make room for unnamed ones.
     pub(crate) fn spread(&mut self) {
-        for number in self.entries.iter_mut().flat_map(|entry| entry.args.iter_mut().chain([&mut entry.value])) {
+        for number in
+            self.entries.iter_mut().flat_map(|entry| entry.args.iter_mut().chain([&mut entry.value]))
+        {
             number.bits <<= std::mem::take(&mut number.room);
         }
     }
@@ -109,10 +120,11 @@ impl Assignment {
             Op::Bound(_, part) => holes[part as usize],
             Op::Not => args().all(|arg| arg == 0).into(),
             Op::And => args().all(|arg| arg == 1).into(),
-            Op::Count(_) => self.counted(term).map_or(0, |count| self.value(terms, count.variable, &[])),
+            Op::Count(..) => self.counted(term).map_or(0, |count| self.value(terms, count.variable, &[])),
             function => {
                 let mut own = self.entries.iter().filter(|entry| entry.function == function);
-                own.find(|entry| entry.args.iter().map(|arg| arg.bits).eq(args())).map_or(0, |entry| entry.value.bits)
+                own.find(|entry| entry.args.iter().map(|arg| arg.bits).eq(args()))
+                    .map_or(0, |entry| entry.value.bits)
             }
         }
     }
@@ -123,6 +135,8 @@ impl Assignment {
 
     /// A key that is like those which a count includes without naming them.
     pub(crate) fn witness(&self, terms: &Terms, count: Term) -> Option<Vec<u128>> {
-        Some(self.counted(count)?.witness.as_ref()?.iter().map(|&part| self.value(terms, part, &[])).collect())
+        Some(
+            self.counted(count)?.witness.as_ref()?.iter().map(|&part| self.value(terms, part, &[])).collect(),
+        )
     }
 }

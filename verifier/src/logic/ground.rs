@@ -44,8 +44,8 @@ pub(super) struct Grounder<'a> {
     lowered: [Memo; 3],
     facts: Vec<Term>,
     universals: Vec<Universal>,
-    /// The witnesses of each `Extreme`, by binder and body.
-    extremes: Vec<((Binder, Term), Vec<Term>)>,
+    /// The witnesses of each `Extreme`, by its binder, body and direction.
+    extremes: Vec<((Binder, Term, bool), Vec<Term>)>,
     counts: Vec<Counted>,
     /// What universals are instantiated with, besides the arguments of functions.
     named: Vec<Term>,
@@ -100,7 +100,7 @@ impl Grounder<'_> {
         let lowered = match op {
             Op::Exists(binder) => self.exists(binder, args[0], polarity),
             Op::Extreme { binder, greatest, part } => self.extreme(binder, args[0], greatest)[part as usize],
-            Op::Count(binder) => {
+            Op::Count(binder, _) => {
                 let variable = self.terms.unknown(sort, &[]);
                 self.counts.push(Counted { original: term, variable, witness: None, binder, body: args[0] });
                 variable
@@ -113,7 +113,8 @@ impl Grounder<'_> {
                     (Op::Ite, _) if at > 0 => polarity,
                     _ => Polarity::Both,
                 };
-                let args: Vec<_> = args.iter().enumerate().map(|(at, &arg)| self.lower(arg, of_operand(at))).collect();
+                let args: Vec<_> =
+                    args.iter().enumerate().map(|(at, &arg)| self.lower(arg, of_operand(at))).collect();
                 self.terms.build(op, &args, sort)
             }
         };
@@ -123,7 +124,8 @@ impl Grounder<'_> {
 
     fn witnesses(&mut self, binder: Binder) -> Vec<Term> {
         let variables = self.terms.variables_of(binder);
-        let witnesses: Vec<_> = variables.iter().map(|&variable| self.terms.unknown(self.terms[variable].sort, &[])).collect();
+        let witnesses: Vec<_> =
+            variables.iter().map(|&variable| self.terms.unknown(self.terms[variable].sort, &[])).collect();
         self.named.extend(&witnesses);
         witnesses
     }
@@ -147,12 +149,16 @@ impl Grounder<'_> {
     }
 
     fn extreme(&mut self, binder: Binder, body: Term, greatest: bool) -> Vec<Term> {
-        if let Some((_, known)) = self.extremes.iter().find(|(key, _)| *key == (binder, body)) {
+        if let Some((_, known)) = self.extremes.iter().find(|(key, _)| *key == (binder, body, greatest)) {
             return known.clone();
         }
         let (best, any) = (self.witnesses(binder), self.terms.variables_of(binder));
-        self.extremes.push(((binder, body), best.clone()));
-        let better = if greatest { self.terms.lexicographic_lt(&best, &any) } else { self.terms.lexicographic_lt(&any, &best) };
+        self.extremes.push(((binder, body, greatest), best.clone()));
+        let better = if greatest {
+            self.terms.lexicographic_lt(&best, &any)
+        } else {
+            self.terms.lexicographic_lt(&any, &best)
+        };
         let found = self.instance(binder, body, &best, Polarity::Both);
         let unbeaten = self.terms.and_not(found, better);
         let missed = self.terms.and_not(body, unbeaten);
@@ -194,7 +200,8 @@ impl Grounder<'_> {
     /// The functions applied so far, each with its arguments.
     fn applications(&self) -> Vec<Term> {
         let mut found = self.terms.reachable(&self.facts);
-        found.retain(|&term| matches!(self.terms[term].op, Op::Apply(_)) && !self.terms[term].args.is_empty());
+        found
+            .retain(|&term| matches!(self.terms[term].op, Op::Apply(_)) && !self.terms[term].args.is_empty());
         found
     }
 
@@ -242,8 +249,13 @@ impl Grounder<'_> {
     fn tuples(&self, binder: Binder, pool: &BTreeSet<Term>) -> Vec<Vec<Term>> {
         self.terms.variables_of(binder).iter().fold(vec![Vec::new()], |tuples, &variable| {
             let sort = self.terms[variable].sort;
-            let fits = |term: &&Term| self.terms[**term].sort == sort && (sort != Sort::Bool || self.terms.as_constant(**term).is_some());
-            let longer = tuples.iter().flat_map(|tuple| pool.iter().filter(fits).map(move |&term| [&tuple[..], &[term]].concat()));
+            let fits = |term: &&Term| {
+                self.terms[**term].sort == sort
+                    && (sort != Sort::Bool || self.terms.as_constant(**term).is_some())
+            };
+            let longer = tuples
+                .iter()
+                .flat_map(|tuple| pool.iter().filter(fits).map(move |&term| [&tuple[..], &[term]].concat()));
             longer.take(MOST_INSTANCES).collect()
         })
     }
@@ -252,7 +264,9 @@ impl Grounder<'_> {
     fn keys(&self, Counted { binder, body, .. }: &Counted) -> Vec<Vec<Term>> {
         let variables = self.terms.variables_of(*binder);
         let inside = self.terms.reachable(&[*body]);
-        let asked = |op: Op| inside.iter().any(|&term| self.terms[term].op == op && self.terms[term].args == variables);
+        let asked = |op: Op| {
+            inside.iter().any(|&term| self.terms[term].op == op && self.terms[term].args == variables)
+        };
         let applications = self.applications().into_iter().filter(|&term| asked(self.terms[term].op));
         let mut keys: BTreeSet<_> = applications.map(|term| self.terms[term].args.to_vec()).collect();
         keys.extend(variables.is_empty().then(Vec::new));
@@ -261,12 +275,15 @@ impl Grounder<'_> {
 
     /// How many distinct ones of `keys` satisfy the count's body, and how many do not.
     fn tally(&mut self, at: usize, keys: &[Vec<Term>]) -> [Term; 2] {
-        let Counted { binder, body, variable, .. } = self.counts[at];
-        let sort = self.terms[variable].sort;
+        let Counted { original, binder, body, variable, .. } = self.counts[at];
+        let (sort, is_key) = (self.terms[variable].sort, self.terms[original].args[1]);
         let mut tallies = [self.terms.constant(sort, 0); 2];
         for (earlier, key) in keys.iter().enumerate() {
-            let (is_new, holds) = (self.differs(key, &keys[..earlier]), self.instance(binder, body, key, Polarity::Both));
-            let counted = [self.terms.and(is_new, holds), self.terms.and_not(is_new, holds)];
+            let (is_new, holds) =
+                (self.differs(key, &keys[..earlier]), self.instance(binder, body, key, Polarity::Both));
+            let is_key = self.instance(binder, is_key, key, Polarity::Both);
+            let is_other = self.terms.and_not(is_key, holds);
+            let counted = [holds, is_other].map(|kind| self.terms.and(is_new, kind));
             for (tally, counted) in tallies.iter_mut().zip(counted) {
                 let one_or_none = self.terms.cast(counted, sort);
                 *tally = self.terms.int(IntOp::Add, *tally, one_or_none);
@@ -301,21 +318,16 @@ impl Grounder<'_> {
 
     /// A count is at least the named keys that satisfy it, and leaves room for those that do not.
     fn bound_count(&mut self, at: usize) {
-        let Counted { binder, variable, .. } = self.counts[at];
+        let Counted { original, variable, .. } = self.counts[at];
         let (int, sort) = (self.terms.int_type(variable), self.terms[variable].sort);
         let keys = self.keys(&self.counts[at]);
         let [inside, outside] = self.tally(at, &keys);
-        let bits = |&part: &Term| match self.terms[part].sort {
-            Sort::Bool => 1,
-            Sort::Int(int) => u32::from(int.bits),
-            Sort::Opaque(_) => u32::from(int.bits),
-        };
-        let bits: u32 = self.terms.variables_of(binder).iter().map(bits).sum();
-        let most = if bits + 1 < int.bits.into() {
-            let values = self.terms.constant(sort, 1 << bits);
-            self.terms.int(IntOp::Sub, values, outside)
-        } else {
-            self.terms.constant(sort, int.highest() >> 1)
+        let most = match self.terms[original].op {
+            Op::Count(_, Some(all)) if u128::from(all) <= int.highest() >> 1 => {
+                let all = self.terms.constant(sort, all.into());
+                self.terms.int(IntOp::Sub, all, outside)
+            }
+            _ => self.terms.constant(sort, int.highest() >> 1),
         };
         for broken in [self.terms.lt(variable, inside), self.terms.lt(most, variable)] {
             let fact = self.terms.not(broken);

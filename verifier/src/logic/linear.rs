@@ -54,7 +54,9 @@ impl Terms {
 
     fn linear_term(&mut self, linear: &Linear) -> Term {
         let sort = Sort::Int(linear.int);
-        let scaled = |&(term, factor): &(Term, u128)| if factor == 1 { term } else { self.intern(Op::Scale(factor), &[term], sort) };
+        let scaled = |&(term, factor): &(Term, u128)| {
+            if factor == 1 { term } else { self.intern(Op::Scale(factor), &[term], sort) }
+        };
         let args: Vec<_> = linear.parts.iter().map(scaled).collect();
         match args[..] {
             [] => self.constant(sort, linear.constant),
@@ -79,10 +81,12 @@ impl Terms {
             Some(_) => {}
         }
         let int = difference.int;
-        let (subtracted, added): (Vec<_>, _) = difference.parts.iter().partition(|part| difference.is_negative(part.1));
+        let (subtracted, added): (Vec<_>, _) =
+            difference.parts.iter().partition(|part| difference.is_negative(part.1));
         let subtracted = subtracted.into_iter().map(|(term, factor)| (term, int.negate(factor))).collect();
         let left = self.linear_term(&Linear { int, constant: 0, parts: added });
-        let right = self.linear_term(&Linear { int, constant: int.negate(difference.constant), parts: subtracted });
+        let right =
+            self.linear_term(&Linear { int, constant: int.negate(difference.constant), parts: subtracted });
         self.plain_eq(left, right)
     }
 
@@ -113,7 +117,8 @@ impl Terms {
         }
         b.parts.retain(|part| !shared.contains(part));
         let (a, b) = (self.linear_term(&a), self.linear_term(&b));
-        let (shared, choice) = (self.linear_term(&Linear { int, constant: 0, parts: shared }), self.ite(condition, a, b));
+        let (shared, choice) =
+            (self.linear_term(&Linear { int, constant: 0, parts: shared }), self.ite(condition, a, b));
         Some(self.sum(Sort::Int(int), 0, &[shared, choice], 1))
     }
 }

@@ -38,7 +38,9 @@ pub(super) fn widths(terms: &Terms, all: &[Term]) -> Vec<Width> {
         let class = classes.find(term);
         let needed = unknowns[class].max(2).next_power_of_two().ilog2() as u8;
         widths[term.0 as usize] = match terms[term].sort {
-            Sort::Int(int) if computed[class] || needed >= int.bits => Width { bits: int.bits, narrowed: false },
+            Sort::Int(int) if computed[class] || needed >= int.bits => {
+                Width { bits: int.bits, narrowed: false }
+            }
             _ => Width { bits: needed, narrowed: true },
         };
     }

@@ -20,7 +20,7 @@ impl Terms {
             (Op::MulOverflows, &[a, b]) => self.overflows(IntOp::Mul, a, b),
             (Op::Cast, &[a]) => self.cast(a, sort),
             (Op::Exists(binder), &[body]) => self.exists(binder, body),
-            (Op::Count(binder), &[body]) => self.count(binder, body, sort),
+            (Op::Count(binder, keys), &[body, is_key]) => self.count(binder, keys, [body, is_key], sort),
             _ => self.intern(op, args, sort),
         }
     }
@@ -52,7 +52,9 @@ impl Terms {
             flat.dedup();
             let holds = |term: &Term| flat.binary_search(term).is_ok();
             let contradicts = |&conjunct: &Term| match self[conjunct].op {
-                Op::Not if matches!(self[self[conjunct].args[0]].op, Op::And) => self[self[conjunct].args[0]].args.iter().all(holds),
+                Op::Not if matches!(self[self[conjunct].args[0]].op, Op::And) => {
+                    self[self[conjunct].args[0]].args.iter().all(holds)
+                }
                 Op::Not => holds(&self[conjunct].args[0]),
                 _ => false,
             };
@@ -146,7 +148,8 @@ impl Terms {
     pub(super) fn plain_eq(&mut self, a: Term, b: Term) -> Term {
         for (choice, other) in [(a, b), (b, a)] {
             if let (Op::Ite, &[condition, then, otherwise]) = (self[choice].op, &*self[choice].args) {
-                let (other_then, other_otherwise) = (self.given(other, condition, 1), self.given(other, condition, 2));
+                let (other_then, other_otherwise) =
+                    (self.given(other, condition, 1), self.given(other, condition, 2));
                 let folds = |x, y| x == y || self.as_constant(x).is_some() && self.as_constant(y).is_some();
                 if folds(then, other_then) || folds(otherwise, other_otherwise) {
                     let (then, otherwise) = (self.eq(then, other_then), self.eq(otherwise, other_otherwise));
@@ -205,11 +208,17 @@ impl Terms {
             (IntOp::Mul, Some(factor), _) => self.sum(sort, 0, &[b], factor),
             (IntOp::Mul, _, Some(factor)) => self.sum(sort, 0, &[a], factor),
             (IntOp::Div | IntOp::Rem, _, Some(divisor)) if !int.signed && divisor.is_power_of_two() => {
-                let (op, operand) = if op == IntOp::Div { (IntOp::Shr, divisor.ilog2().into()) } else { (IntOp::And, divisor - 1) };
+                let (op, operand) = if op == IntOp::Div {
+                    (IntOp::Shr, divisor.ilog2().into())
+                } else {
+                    (IntOp::And, divisor - 1)
+                };
                 let operand = self.constant(sort, operand);
                 self.int(op, a, operand)
             }
-            (IntOp::Mul | IntOp::And | IntOp::Or | IntOp::Xor, ..) => self.intern(Op::Int(op), &[a.min(b), a.max(b)], sort),
+            (IntOp::Mul | IntOp::And | IntOp::Or | IntOp::Xor, ..) => {
+                self.intern(Op::Int(op), &[a.min(b), a.max(b)], sort)
+            }
             _ => self.intern(Op::Int(op), &[a, b], sort),
         }
     }
@@ -257,16 +266,32 @@ impl Terms {
 
     /// No sort is empty, so a body that ignores the variables stands for itself.
     pub(crate) fn exists(&mut self, binder: Binder, body: Term) -> Term {
-        if self[body].free.contains(&binder) { self.intern(Op::Exists(binder), &[body], Sort::Bool) } else { body }
+        if self[body].free.contains(&binder) {
+            self.intern(Op::Exists(binder), &[body], Sort::Bool)
+        } else {
+            body
+        }
     }
 
-    pub(crate) fn count(&mut self, binder: Binder, body: Term, sort: Sort) -> Term {
-        if body == FALSE { self.constant(sort, 0) } else { self.intern(Op::Count(binder), &[body], sort) }
+    pub(crate) fn count(
+        &mut self,
+        binder: Binder,
+        keys: Option<u64>,
+        [body, is_key]: [Term; 2],
+        sort: Sort,
+    ) -> Term {
+        if body == FALSE {
+            self.constant(sort, 0)
+        } else {
+            self.intern(Op::Count(binder, keys), &[body, is_key], sort)
+        }
     }
 
     pub(crate) fn extreme(&mut self, binder: Binder, body: Term, greatest: bool) -> Vec<Term> {
         let variables = self.variables_of(binder);
-        let part = |(part, &variable)| self.intern(Op::Extreme { binder, greatest, part }, &[body], self[variable].sort);
+        let part = |(part, &variable)| {
+            self.intern(Op::Extreme { binder, greatest, part }, &[body], self[variable].sort)
+        };
         (0..).zip(&*variables).map(part).collect()
     }
 }

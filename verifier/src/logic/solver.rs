@@ -91,7 +91,8 @@ fn run(solver: &mut impl Solve, circuit: &Circuit) -> Outcome {
     match solver.solve() {
         Ok(SolverResult::Unsat) => Outcome::Unsatisfiable,
         Ok(SolverResult::Sat) => {
-            let value = |number| number > 0 && matches!(solver.lit_val(literal(number)), Ok(TernaryVal::True));
+            let value =
+                |number| number > 0 && matches!(solver.lit_val(literal(number)), Ok(TernaryVal::True));
             Outcome::Satisfied((0..=circuit.variables).map(value).collect())
         }
         Ok(SolverResult::Interrupted) | Err(_) => Outcome::GaveUp,
@@ -118,7 +119,9 @@ mod tests {
     fn a_model_satisfies_every_clause() {
         let circuit = pigeons_in_holes(6, 6);
         for solver in Solver::ALL {
-            let (Outcome::Satisfied(values), _) = solver.solve(&circuit, u64::MAX) else { panic!("{solver:?}") };
+            let (Outcome::Satisfied(values), _) = solver.solve(&circuit, u64::MAX) else {
+                panic!("{solver:?}")
+            };
             let holds = |&literal: &i32| values[literal.unsigned_abs() as usize] == (literal > 0);
             let clauses = circuit.literals[..circuit.literals.len() - 1].split(|&literal| literal == 0);
             assert!(clauses.into_iter().all(|clause| clause.iter().any(holds)), "{solver:?}");

@@ -60,7 +60,9 @@ fn simplify(terms: &mut Terms, mut formula: Term, definitions: &mut Vec<Term>) -
 
 /// Replaces each assertion by `true` wherever it occurs inside another.
 fn use_assertions(terms: &mut Terms, asserted: &[Term], mut known: Memo) -> Term {
-    let literal = |terms: &Terms, term: Term| if terms[term].op == Op::Not { (terms[term].args[0], false) } else { (term, true) };
+    let literal = |terms: &Terms, term: Term| {
+        if terms[term].op == Op::Not { (terms[term].args[0], false) } else { (term, true) }
+    };
     for &assertion in asserted {
         let (atom, holds) = literal(terms, assertion);
         known.set(atom, Terms::bool(holds));
@@ -94,7 +96,11 @@ fn solve(terms: &mut Terms, equation: Term) -> Option<(Term, Term)> {
 fn pivot(terms: &Terms, formula: Term) -> Option<Term> {
     let is_small = |term: Term| {
         let node = &terms[term];
-        node.op == Op::Ite && node.args[1..].iter().any(|&branch| terms.as_constant(branch).is_some()) && node.args[1..].iter().all(|&branch| !matches!(terms[branch].op, Op::Apply(_) | Op::Sum(_) | Op::Scale(_) | Op::Cast))
+        node.op == Op::Ite
+            && node.args[1..].iter().any(|&branch| terms.as_constant(branch).is_some())
+            && node.args[1..].iter().all(|&branch| {
+                !matches!(terms[branch].op, Op::Apply(_) | Op::Sum(_) | Op::Scale(_) | Op::Cast)
+            })
     };
     let all = terms.reachable(&[formula]);
     let is_hard = |&term: &Term| match (terms[term].op, terms[term].sort) {
@@ -108,12 +114,25 @@ fn pivot(terms: &Terms, formula: Term) -> Option<Term> {
         return None;
     }
     let asserted = conjuncts(terms, formula);
-    let is_open = |atom: Term| !asserted.iter().any(|&known| known == atom || terms[known].op == Op::Not && terms[known].args[0] == atom);
+    let is_open = |atom: Term| {
+        !asserted
+            .iter()
+            .any(|&known| known == atom || terms[known].op == Op::Not && terms[known].args[0] == atom)
+    };
     let compares_keys = |&term: &Term| {
         let node = &terms[term];
-        node.op == Op::Eq && node.args.iter().all(|&arg| matches!(terms[arg].op, Op::Apply(_)) && terms[arg].args.is_empty() && terms[arg].sort != Sort::Bool)
+        node.op == Op::Eq
+            && node.args.iter().all(|&arg| {
+                matches!(terms[arg].op, Op::Apply(_))
+                    && terms[arg].args.is_empty()
+                    && terms[arg].sort != Sort::Bool
+            })
     };
     let keys = all.iter().copied().filter(compares_keys);
-    let conditions = terms.reachable(&hard).into_iter().filter(|&term| terms[term].op == Op::Ite).map(|term| terms[term].args[0]);
+    let conditions = terms
+        .reachable(&hard)
+        .into_iter()
+        .filter(|&term| terms[term].op == Op::Ite)
+        .map(|term| terms[term].args[0]);
     keys.chain(conditions).find(|&atom| is_open(atom))
 }

@@ -50,17 +50,22 @@ pub(crate) enum Op {
     Cast,
     /// Whether some values of the variables satisfy the operand.
     Exists(Binder),
-    /// How many do. The operand must hold for finitely many, and for at most `isize::MAX`.
-    Count(Binder),
+    /// How many satisfy the first operand, which must be at most `isize::MAX`. The second operand
+    /// holds for those and more: for just this many, if a number is given.
+    Count(Binder, Option<u64>),
     /// This variable's part of the least or greatest values that do, in lexicographic order. The
     /// operand must hold for finitely many. If it holds for none, the term is some fixed value.
-    Extreme { binder: Binder, greatest: bool, part: u32 },
+    Extreme {
+        binder: Binder,
+        greatest: bool,
+        part: u32,
+    },
 }
 
 impl Op {
     pub(super) fn binder(self) -> Option<Binder> {
         match self {
-            Self::Exists(binder) | Self::Count(binder) | Self::Extreme { binder, .. } => Some(binder),
+            Self::Exists(binder) | Self::Count(binder, _) | Self::Extreme { binder, .. } => Some(binder),
             _ => None,
         }
     }
@@ -71,7 +76,9 @@ impl Op {
         match self {
             Self::Const(number) | Self::Sum(number) | Self::Scale(number) => (number ^ number >> 64) as u64,
             Self::Apply(id) => u64::from(id) << 8,
-            Self::Bound(Binder(id), part) | Self::Extreme { binder: Binder(id), part, .. } => u64::from(id) << 20 | u64::from(part),
+            Self::Bound(Binder(id), part) | Self::Extreme { binder: Binder(id), part, .. } => {
+                u64::from(id) << 20 | u64::from(part)
+            }
             Self::Not => 1,
             Self::Eq => 2,
             Self::Lt => 3,
@@ -116,7 +123,14 @@ impl Terms {
     pub(crate) const TRUE: Term = Term(1);
 
     pub(crate) fn new() -> Self {
-        let mut terms = Self { nodes: Vec::new(), table: vec![u32::MAX; 1024], binders: vec![Rc::new([])], shared: Vec::new(), functions: 0, exhausted: false };
+        let mut terms = Self {
+            nodes: Vec::new(),
+            table: vec![u32::MAX; 1024],
+            binders: vec![Rc::new([])],
+            shared: Vec::new(),
+            functions: 0,
+            exhausted: false,
+        };
         terms.constant(Sort::Bool, 0);
         terms.constant(Sort::Bool, 1);
         terms
@@ -156,7 +170,8 @@ impl Terms {
 
     fn node(&self, op: Op, args: &[Term], sort: Sort, hash: u64) -> Node {
         let own = op.binder();
-        let mut node = Node { op, args: args.into(), sort, free: Vec::new(), binds: own.is_some(), depth: 0, hash };
+        let mut node =
+            Node { op, args: args.into(), sort, free: Vec::new(), binds: own.is_some(), depth: 0, hash };
         if let Op::Bound(binder, _) = op {
             node.free.push(binder);
         }
@@ -223,7 +238,9 @@ impl Terms {
     /// One binder for each list of sorts, so that equal bodies give equal terms. Use it only around
     /// a body that binds nothing itself, or it could capture a variable.
     pub(crate) fn shared_binder(&mut self, sorts: &[Sort]) -> Binder {
-        let fits = |binder: &Binder| self.variables_of(*binder).iter().map(|&variable| self[variable].sort).eq(sorts.iter().copied());
+        let fits = |binder: &Binder| {
+            self.variables_of(*binder).iter().map(|&variable| self[variable].sort).eq(sorts.iter().copied())
+        };
         self.shared.iter().copied().find(fits).unwrap_or_else(|| {
             let binder = self.new_binder(sorts);
             self.shared.push(binder);
@@ -245,7 +262,12 @@ impl Terms {
     }
 
     /// Rebuilds a term, and takes `rule`'s word wherever it gives one.
-    pub(super) fn rewrite(&mut self, term: Term, memo: &mut Memo, rule: &impl Fn(&Self, Term) -> Option<Term>) -> Term {
+    pub(super) fn rewrite(
+        &mut self,
+        term: Term,
+        memo: &mut Memo,
+        rule: &impl Fn(&Self, Term) -> Option<Term>,
+    ) -> Term {
         if let Some(known) = memo.get(term).or_else(|| rule(self, term)) {
             return known;
         }

@@ -103,7 +103,9 @@ impl IntType {
             IntOp::Add => a.wrapping_add(b),
             IntOp::Sub => a.wrapping_sub(b),
             IntOp::Mul => a.wrapping_mul(b),
-            IntOp::Div => with_sign(self.magnitude(a).checked_div(self.magnitude(b)), a_negative != self.is_negative(b)),
+            IntOp::Div => {
+                with_sign(self.magnitude(a).checked_div(self.magnitude(b)), a_negative != self.is_negative(b))
+            }
             IntOp::Rem => with_sign(self.magnitude(a).checked_rem(self.magnitude(b)), a_negative),
             IntOp::And => a & b,
             IntOp::Or => a | b,

@@ -203,7 +203,9 @@ impl Model {
                 use CollectionOp::{Greatest, Least, Within};
                 orders |= match &expr.kind {
                     ExprKind::Lt => mentions(&expr.args[0].ty),
-                    ExprKind::Collection(Least | Greatest | Within) => mentions(&expr.args[0].ty.arguments()[0]),
+                    ExprKind::Collection(Least | Greatest | Within) => {
+                        mentions(&expr.args[0].ty.arguments()[0])
+                    }
                     ExprKind::Lock(lock) => {
                         lock.columns(&expr.args).any(|(_, ends)| ends.len() == 2 && mentions(&ends[0].ty))
                     }

@@ -135,6 +135,20 @@ impl Type {
         self.any(&|ty| matches!(ty, Self::Collection(..)))
     }
 
+    /// How many values it has, if that is known and fits.
+    pub(crate) fn cardinality(&self) -> Option<u128> {
+        match self {
+            Self::Bool => Some(2),
+            Self::Int(int) => int.mask().checked_add(1),
+            Self::Data(..) => self.variants().iter().try_fold(0u128, |sum, fields| {
+                let product =
+                    fields.iter().try_fold(1u128, |product, field| product.checked_mul(field.cardinality()?));
+                sum.checked_add(product?)
+            }),
+            _ => None,
+        }
+    }
+
     /// Whether it has an empty or zero value.
     pub(crate) fn has_default(&self) -> bool {
         match self {

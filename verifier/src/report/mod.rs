@@ -23,14 +23,31 @@ pub(crate) fn refuted(model: &Model, obligation: Obligation, found: &Counterexam
 pub(crate) fn undecided(model: &Model, obligation: Obligation, obstacle: Obstacle) -> Finding {
     let name = |method: usize| &model.methods[method].name;
     let (claim, span) = match obligation {
-        Obligation::Initial => ("the initial state satisfies the invariants".to_owned(), invariant_span(model, 0)),
-        Obligation::Keeps(at) => (format!("`{}` keeps the invariants", name(at)), model.methods[at].effect.span),
-        Obligation::SideConditions(at) => (format!("the side conditions of `{}` hold", name(at)), model.methods[at].effect.span),
-        Obligation::ReadOnly(at) => (format!("`{}` changes nothing", name(at)), model.methods[at].effect.span),
-        Obligation::Inverse(at) => (format!("the inverse of `{}` restores the state", name(at)), inverse_span(&model.methods[at])),
-        Obligation::Covers(at) => (format!("the locks of `{}` cover those of its inverse", name(at)), inverse_span(&model.methods[at])),
+        Obligation::Initial => {
+            ("the initial state satisfies the invariants".to_owned(), invariant_span(model, 0))
+        }
+        Obligation::Keeps(at) => {
+            (format!("`{}` keeps the invariants", name(at)), model.methods[at].effect.span)
+        }
+        Obligation::SideConditions(at) => {
+            (format!("the side conditions of `{}` hold", name(at)), model.methods[at].effect.span)
+        }
+        Obligation::ReadOnly(at) => {
+            (format!("`{}` changes nothing", name(at)), model.methods[at].effect.span)
+        }
+        Obligation::Inverse(at) => {
+            (format!("the inverse of `{}` restores the state", name(at)), inverse_span(&model.methods[at]))
+        }
+        Obligation::Covers(at) => (
+            format!("the locks of `{}` cover those of its inverse", name(at)),
+            inverse_span(&model.methods[at]),
+        ),
         Obligation::Swap([a, b]) => (
-            format!("{} and {} commute whenever their locks are compatible", party(model, a), party(model, b)),
+            format!(
+                "{} and {} commute whenever their locks are compatible",
+                party(model, a),
+                party(model, b)
+            ),
             lock_span(&model.methods[a.method]),
         ),
         Obligation::Conflict(at) | Obligation::PredicateDefined(at) => {
@@ -51,7 +68,11 @@ pub(crate) fn undecided(model: &Model, obligation: Obligation, obstacle: Obstacl
 
 fn party(model: &Model, party: Party) -> String {
     let [owner, callee] = [party.method, party.callee(model)].map(|method| &model.methods[method].name);
-    if party.undo_site.is_some() { format!("`{callee}` (in the inverse of `{owner}`)") } else { format!("`{owner}`") }
+    if party.undo_site.is_some() {
+        format!("`{callee}` (in the inverse of `{owner}`)")
+    } else {
+        format!("`{owner}`")
+    }
 }
 
 fn lock_span(method: &Method) -> Span {
@@ -69,16 +90,26 @@ fn invariant_span(model: &Model, at: usize) -> Span {
 /// What went wrong, and what to do about it.
 fn describe(fault: Fault) -> (&'static str, &'static str) {
     match fault {
-        Fault::Overflow(IntOp::Div | IntOp::Rem) => ("a division can be by zero, or overflow", "rule the case out, or use `checked_div` or `checked_rem`"),
-        Fault::Overflow(IntOp::Shl | IntOp::Shr) => ("a shift can be too far", "rule the case out, or use `checked_shl` or `checked_shr`"),
+        Fault::Overflow(IntOp::Div | IntOp::Rem) => (
+            "a division can be by zero, or overflow",
+            "rule the case out, or use `checked_div` or `checked_rem`",
+        ),
+        Fault::Overflow(IntOp::Shl | IntOp::Shr) => {
+            ("a shift can be too far", "rule the case out, or use `checked_shl` or `checked_shr`")
+        }
         Fault::Overflow(_) => (
             "arithmetic can overflow",
             "use the `wrapping_`, `checked_` or `saturating_` method that the real code uses, or rule the case out with an `#[invariant]`",
         ),
-        Fault::Unwrap => ("an `Option` can be `None` where it is unwrapped", "handle `None`, or rule it out with an `#[invariant]`"),
+        Fault::Unwrap => (
+            "an `Option` can be `None` where it is unwrapped",
+            "handle `None`, or rule it out with an `#[invariant]`",
+        ),
         Fault::Index => ("a key or an index can be missing", "use `get`, or rule the case out"),
         Fault::NoMatch => ("a value can match no pattern", "add an arm for it"),
-        Fault::Assertion => ("an assertion can fail", "handle the case, or rule it out with an `#[invariant]`"),
+        Fault::Assertion => {
+            ("an assertion can fail", "handle the case, or rule it out with an `#[invariant]`")
+        }
     }
 }
 
@@ -100,12 +131,18 @@ impl Report<'_> {
             Violation::BadStart { state, broken } => {
                 self.lines.push(format!("it is {}", self.show.state(state)));
                 let span = self.broken(broken);
-                self.lines.push("help: a field starts empty or zero, unless `= value` follows its type in `#[state]`".to_owned());
+                self.lines.push(
+                    "help: a field starts empty or zero, unless `= value` follows its type in `#[state]`"
+                        .to_owned(),
+                );
                 ("broken invariant: the initial state does not satisfy it".to_owned(), span)
             }
             Violation::NotKept { call, after, broken } => {
                 self.sequence(std::slice::from_ref(call), Some(after));
-                (format!("broken invariant: `{}` does not keep it", model.methods[call.method].name), self.broken(broken))
+                (
+                    format!("broken invariant: `{}` does not keep it", model.methods[call.method].name),
+                    self.broken(broken),
+                )
             }
             Violation::Fault { failure, calls } => self.fault(failure, calls),
             Violation::Changed { call, after } => {
@@ -117,17 +154,23 @@ impl Report<'_> {
                 self.sequence(&[std::slice::from_ref(call), undo].concat(), Some(after));
                 let headline = match method.inverse {
                     Some(_) => format!("wrong inverse: undoing `{}` does not restore the state", method.name),
-                    None => format!("wrong inverse: `{}` changes the state but has no `#[inverse]`", method.name),
+                    None => {
+                        format!("wrong inverse: `{}` changes the state but has no `#[inverse]`", method.name)
+                    }
                 };
                 (headline, inverse_span(method))
             }
             Violation::NotCovered { call, inner, lock } => {
                 let [outer, callee] = [call.method, inner.method].map(|method| &model.methods[method].name);
                 let (call_text, inner_text) = (self.show.step(call), self.show.step(inner));
-                let (held, needed) = (self.show.locks(&call.locks), self.show.locks(std::slice::from_ref(lock)));
+                let (held, needed) =
+                    (self.show.locks(&call.locks), self.show.locks(std::slice::from_ref(lock)));
                 self.lines.push(format!("  {call_text} holds {held}\n  {inner_text} needs {needed}"));
                 self.lines.push(format!("help: other transactions run between the calls of an inverse, so `{outer}` must hold the locks of all but the last"));
-                (format!("wrong inverse: undoing `{outer}` calls `{callee}` without its lock"), inverse_span(&model.methods[call.method]))
+                (
+                    format!("wrong inverse: undoing `{outer}` calls `{callee}` without its lock"),
+                    inverse_span(&model.methods[call.method]),
+                )
             }
             Violation::NotCommuting { orders, undone } => {
                 for order in orders {
@@ -142,7 +185,8 @@ impl Report<'_> {
     }
 
     fn sequence(&mut self, steps: &[Step], after: Option<&Vec<Value>>) {
-        let (steps, after) = (self.show.steps(steps), after.map(|after| format!(", leaving {}", self.show.state(after))));
+        let (steps, after) =
+            (self.show.steps(steps), after.map(|after| format!(", leaving {}", self.show.state(after))));
         self.lines.push(format!("  {steps}{}", after.unwrap_or_default()));
     }
 
@@ -171,33 +215,59 @@ impl Report<'_> {
 
     fn not_read_only(&mut self, at: usize) -> (String, Span) {
         let method = &self.model.methods[at];
-        let mut captures = self.model.methods.iter().flat_map(|owner| owner.captures.iter().map(move |capture| (owner, capture)));
+        let mut captures = self
+            .model
+            .methods
+            .iter()
+            .flat_map(|owner| owner.captures.iter().map(move |capture| (owner, capture)));
         match captures.find(|(_, capture)| capture.method == at) {
             Some((owner, capture)) if !method.locks_read_result() => {
-                self.lines.push("help: a capture is never undone, so it must be of a read-only method".to_owned());
-                (format!("wrong inverse: `{}` captures `{}`, which changes the state", owner.name, method.name), capture.span)
+                self.lines
+                    .push("help: a capture is never undone, so it must be of a read-only method".to_owned());
+                (
+                    format!(
+                        "wrong inverse: `{}` captures `{}`, which changes the state",
+                        owner.name, method.name
+                    ),
+                    capture.span,
+                )
             }
             _ => {
                 self.lines.push("help: the call would run before its lock is known; capture a read-only method with `#[before]`, and lock by that".to_owned());
-                (format!("wrong lock: `{}` uses `result` in a lock, but changes the state", method.name), lock_span(method))
+                (
+                    format!("wrong lock: `{}` uses `result` in a lock, but changes the state", method.name),
+                    lock_span(method),
+                )
             }
         }
     }
 
     fn wrong_predicate(&mut self, obligation: Obligation, order: &Order) -> (String, Span) {
         let [a, b] = order.steps.each_ref().map(|step| &self.model.methods[step.method].name);
-        let span = if let Obligation::Conflict(at) = obligation { self.model.conflicts[at].span } else { Span::call_site() };
+        let span = if let Obligation::Conflict(at) = obligation {
+            self.model.conflicts[at].span
+        } else {
+            Span::call_site()
+        };
         (format!("wrong conflict predicate: it is false, yet `{a}` and `{b}` do not commute"), span)
     }
 
-    fn compatible(&mut self, parties: [Party; 2], order: &Order, undone: &[Option<Step>; 2]) -> (String, Span) {
+    fn compatible(
+        &mut self,
+        parties: [Party; 2],
+        order: &Order,
+        undone: &[Option<Step>; 2],
+    ) -> (String, Span) {
         let model = self.model;
         let holders = [0, 1].map(|at| undone[at].as_ref().unwrap_or(&order.steps[at]));
-        let [a, b] = holders.map(|holder| format!("`{}` holds {}", model.methods[holder.method].name, self.show.locks(&holder.locks)));
+        let [a, b] = holders.map(|holder| {
+            format!("`{}` holds {}", model.methods[holder.method].name, self.show.locks(&holder.locks))
+        });
         let both_lock = holders.iter().all(|holder| !holder.locks.is_empty());
         self.lines.push(format!("{a} and {b}{}", if both_lock { ", which are compatible" } else { "" }));
         let names = parties.map(|one| party(model, one));
-        let headline = format!("{} and {} may run in different transactions but do not commute", names[0], names[1]);
+        let headline =
+            format!("{} and {} may run in different transactions but do not commute", names[0], names[1]);
         if let Some(undoing) = parties.iter().find(|party| party.undo_site.is_some()) {
             return (format!("wrong inverse: {headline}"), inverse_span(&model.methods[undoing.method]));
         }

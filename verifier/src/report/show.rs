@@ -19,7 +19,9 @@ impl<'a> Show<'a> {
     pub(super) fn new(model: &'a Model, inputs: &[Value]) -> Self {
         let mut opaque = BTreeSet::new();
         for input in inputs {
-            input.for_each_number(&mut |number| opaque.extend(matches!(number, Value::Opaque(..)).then(|| number.clone())));
+            input.for_each_number(&mut |number| {
+                opaque.extend(matches!(number, Value::Opaque(..)).then(|| number.clone()))
+            });
         }
         Self { model, opaque: opaque.into_iter().collect(), shown: Vec::new() }
     }
@@ -61,8 +63,13 @@ impl<'a> Show<'a> {
                 bits => format!("{}{}", if int.is_negative(bits) { "-" } else { "" }, int.magnitude(bits)),
             },
             (Value::Data(variant, fields), Type::Data(shape, _)) => {
-                let (name, list) = (shape.variant_names()[*variant], self.list(fields, ty.variants()[*variant]));
-                if fields.is_empty() && *shape != Shape::Tuple { name.to_owned() } else { format!("{name}({list})") }
+                let (name, list) =
+                    (shape.variant_names()[*variant], self.list(fields, ty.variants()[*variant]));
+                if fields.is_empty() && *shape != Shape::Tuple {
+                    name.to_owned()
+                } else {
+                    format!("{name}({list})")
+                }
             }
             (Value::Table(table), Type::Collection(family, parts)) => {
                 let entries = table.short_runs().into_iter().map(|run| {
@@ -70,7 +77,11 @@ impl<'a> Show<'a> {
                     if run.count > 1 {
                         entry += &format!(" and the next {}", run.count - 1);
                     }
-                    if *family == Family::Map { format!("{entry}: {}", self.value(&run.value, &parts[1])) } else { entry }
+                    if *family == Family::Map {
+                        format!("{entry}: {}", self.value(&run.value, &parts[1]))
+                    } else {
+                        entry
+                    }
                 });
                 format!("{{{}}}", abridged(entries, table.len()))
             }
@@ -90,7 +101,12 @@ impl<'a> Show<'a> {
     }
 
     pub(super) fn state(&mut self, state: &[Value]) -> String {
-        let fields = self.model.state.iter().zip(state).map(|(field, value)| format!("{} = {}", field.name, self.value(value, &field.ty)));
+        let fields = self
+            .model
+            .state
+            .iter()
+            .zip(state)
+            .map(|(field, value)| format!("{} = {}", field.name, self.value(value, &field.ty)));
         fields.collect::<Vec<_>>().join(", ")
     }
 
@@ -102,7 +118,11 @@ impl<'a> Show<'a> {
     pub(super) fn step(&mut self, step: &Step) -> String {
         let (mut text, method) = (self.call(step.method, &step.args), &self.model.methods[step.method]);
         for (capture, value) in method.captures.iter().zip(&step.captures) {
-            text += &format!(" [{} = {}]", capture.name, self.value(value, &self.model.methods[capture.method].returns.ty));
+            text += &format!(
+                " [{} = {}]",
+                capture.name,
+                self.value(value, &self.model.methods[capture.method].returns.ty)
+            );
         }
         if !method.returns.ty.is_unit() {
             text += &format!(" -> {}", self.value(&step.result, &method.returns.ty));
@@ -121,7 +141,8 @@ impl<'a> Show<'a> {
     }
 
     fn lock(&mut self, lock: &HeldLock) -> String {
-        let columns: Vec<_> = lock.region.iter().zip(&self.model.columns).map(|(ends, ty)| self.column(ends, ty)).collect();
+        let columns: Vec<_> =
+            lock.region.iter().zip(&self.model.columns).map(|(ends, ty)| self.column(ends, ty)).collect();
         let region = match &columns[..] {
             all if all.iter().all(|column| column == "..") => "..".to_owned(),
             [only] => only.clone(),

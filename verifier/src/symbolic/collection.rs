@@ -30,7 +30,12 @@ impl Collection {
     /// Any collection of the type. A sequence's length still needs its upper bound.
     pub(super) fn unknown(terms: &mut Terms, ty: &Type, usize: Sort) -> Self {
         let holes = terms.holes(&leaf_sorts(&ty.arguments()[0]));
-        let value = Sym::assemble(terms, &ty.arguments()[1], &mut |terms, sort| terms.unknown(sort, &holes), &mut Self::empty);
+        let value = Sym::assemble(
+            terms,
+            &ty.arguments()[1],
+            &mut |terms, sort| terms.unknown(sort, &holes),
+            &mut Self::empty,
+        );
         if let Type::Collection(Family::Seq, _) = ty {
             let len = terms.unknown(usize, &[]);
             return Self::sequence(terms, ty, len, value);
@@ -58,14 +63,18 @@ impl Collection {
         Sym::from_leaves(terms, self.key_type(), &holes)
     }
 
-    /// Turns a condition on the holes into one on the variables of a binder. Only leaves that some
-    /// key has can satisfy it.
+    /// Whether the holes are the leaves of some key: `None` has only one spelling.
+    fn is_key(&self, terms: &mut Terms) -> Term {
+        let (holes, leaves) = (terms.holes(&leaf_sorts(self.key_type())), self.key(terms).leaves(terms));
+        terms.all_eq(&holes, &leaves)
+    }
+
+    /// Turns a condition on the key into one on the variables of a binder.
     fn bind(&self, terms: &mut Terms, condition: Term) -> (Binder, Term) {
-        let sorts = leaf_sorts(self.key_type());
-        let (holes, leaves) = (terms.holes(&sorts), self.key(terms).leaves(terms));
-        let is_key = terms.all_eq(&holes, &leaves);
+        let (sorts, is_key) = (leaf_sorts(self.key_type()), self.is_key(terms));
         let condition = terms.and(is_key, condition);
-        let binder = if terms[condition].binds { terms.new_binder(&sorts) } else { terms.shared_binder(&sorts) };
+        let binder =
+            if terms[condition].binds { terms.new_binder(&sorts) } else { terms.shared_binder(&sorts) };
         (binder, terms.substitute(condition, Binder::HOLES, &terms.variables_of(binder)))
     }
 
@@ -80,7 +89,10 @@ impl Collection {
     pub(super) fn len(&self, terms: &mut Terms, usize: Sort) -> Term {
         self.len.unwrap_or_else(|| {
             let (binder, body) = self.bind(terms, self.present);
-            terms.count(binder, body, usize)
+            let keys = self.key_type().cardinality().and_then(|keys| keys.try_into().ok());
+            let is_key = self.is_key(terms);
+            let is_key = terms.substitute(is_key, Binder::HOLES, &terms.variables_of(binder));
+            terms.count(binder, keys, [body, is_key], usize)
         })
     }
 
@@ -126,12 +138,20 @@ impl Collection {
     }
 
     /// `ty` is the type of the result.
-    pub(super) fn apply(&self, terms: &mut Terms, op: CollectionOp, args: &[Sym], ty: &Type, usize: Sort) -> Sym {
+    pub(super) fn apply(
+        &self,
+        terms: &mut Terms,
+        op: CollectionOp,
+        args: &[Sym],
+        ty: &Type,
+        usize: Sort,
+    ) -> Sym {
         let derived = match op {
             CollectionOp::Len => return Sym::Scalar(self.len(terms, usize)),
             CollectionOp::Get => {
                 let key = args[0].leaves(terms);
-                let (present, value) = (terms.substitute(self.present, Binder::HOLES, &key), self.value_at(terms, &key));
+                let (present, value) =
+                    (terms.substitute(self.present, Binder::HOLES, &key), self.value_at(terms, &key));
                 return Sym::option(terms, present, value);
             }
             CollectionOp::HasValue => {
@@ -142,17 +162,24 @@ impl Collection {
             CollectionOp::Least | CollectionOp::Greatest => {
                 let (binder, body) = self.bind(terms, self.present);
                 let best = terms.extreme(binder, body, op == CollectionOp::Greatest);
-                let (found, key) = (terms.substitute(body, binder, &best), Sym::from_leaves(terms, self.key_type(), &best));
+                let (found, key) =
+                    (terms.substitute(body, binder, &best), Sym::from_leaves(terms, self.key_type(), &best));
                 return Sym::option(terms, found, key);
             }
             CollectionOp::Put => self.put(terms, &args[0], &args[1], usize),
             CollectionOp::Within => {
                 let key = Edge::at(&self.key(terms));
-                let inside = [Edge::of(&args[0]).starts_by(terms, &key), key.starts_by(terms, &Edge::of(&args[1])), self.present];
+                let inside = [
+                    Edge::of(&args[0]).starts_by(terms, &key),
+                    key.starts_by(terms, &Edge::of(&args[1])),
+                    self.present,
+                ];
                 Self { present: terms.all(&inside), len: None, ..self.clone() }
             }
             CollectionOp::Keys => Self { ty: ty.clone(), value: Sym::unit(), ..*self },
-            CollectionOp::InsertAt | CollectionOp::RemoveAt | CollectionOp::ReplaceAt => self.splice(terms, op, args, usize),
+            CollectionOp::InsertAt | CollectionOp::RemoveAt | CollectionOp::ReplaceAt => {
+                self.splice(terms, op, args, usize)
+            }
         };
         Sym::Collection(Rc::new(derived))
     }
@@ -163,7 +190,8 @@ impl Collection {
         let is_key = terms.all_eq(&holes, &key);
         let len = self.known_len(terms, usize).map(|len| {
             let was_present = terms.substitute(self.present, Binder::HOLES, &key);
-            let (added, removed) = (terms.and_not(entry.is, was_present), terms.and_not(was_present, entry.is));
+            let (added, removed) =
+                (terms.and_not(entry.is, was_present), terms.and_not(was_present, entry.is));
             let (added, removed) = (terms.cast(added, usize), terms.cast(removed, usize));
             let len = terms.int(IntOp::Add, len, added);
             terms.int(IntOp::Sub, len, removed)
@@ -177,7 +205,8 @@ impl Collection {
     }
 
     fn splice(&self, terms: &mut Terms, op: CollectionOp, args: &[Sym], usize: Sort) -> Self {
-        let (index, hole, one, old_len) = (args[0].term(), terms.holes(&[usize])[0], terms.constant(usize, 1), self.len(terms, usize));
+        let (index, hole, one, old_len) =
+            (args[0].term(), terms.holes(&[usize])[0], terms.constant(usize, 1), self.len(terms, usize));
         let (len, source) = match op {
             CollectionOp::InsertAt => (terms.int(IntOp::Add, old_len, one), terms.int(IntOp::Sub, hole, one)),
             CollectionOp::RemoveAt => (terms.int(IntOp::Sub, old_len, one), terms.int(IntOp::Add, hole, one)),

@@ -36,10 +36,16 @@ impl Decoder<'_> {
             }),
             Sym::Data(variants) => {
                 let at = variants.iter().position(|variant| self.bits(variant.is, holes) == 1)?;
-                let fields = variants[at].fields.iter().zip(ty.variants()[at]).map(|(field, ty)| self.value(field, ty, holes));
+                let fields = variants[at]
+                    .fields
+                    .iter()
+                    .zip(ty.variants()[at])
+                    .map(|(field, ty)| self.value(field, ty, holes));
                 Some(Value::Data(at, fields.collect::<Option<_>>()?))
             }
-            Sym::Collection(seq) if seq.is_sequence() => self.sequence(seq).map(|seq| Value::Seq(Rc::new(seq))),
+            Sym::Collection(seq) if seq.is_sequence() => {
+                self.sequence(seq).map(|seq| Value::Seq(Rc::new(seq)))
+            }
             Sym::Collection(table) => self.table(table).map(|table| Value::Table(Rc::new(table))),
         }
     }
@@ -52,7 +58,9 @@ impl Decoder<'_> {
             term
         });
         let functions = self.terms.reachable(&roots).into_iter().map(|term| &self.terms[term]);
-        let functions = functions.filter(|node| matches!(node.op, Op::Apply(_)) && !(collection.is_sequence() && node.args.is_empty()));
+        let functions = functions.filter(|node| {
+            matches!(node.op, Op::Apply(_)) && !(collection.is_sequence() && node.args.is_empty())
+        });
         let mut keys: Vec<_> = functions.flat_map(|node| self.assignment.points(node.op)).collect();
         keys.sort();
         keys.dedup();
@@ -62,12 +70,14 @@ impl Decoder<'_> {
     /// An index that the formula does not name repeats the item before it.
     fn sequence(&mut self, seq: &Collection) -> Option<Sequence> {
         let len = self.bits(seq.len?, &[]);
-        let mut indices: Vec<_> = self.named_keys(seq).into_iter().map(|key| key[0]).filter(|&index| index < len).collect();
+        let mut indices: Vec<_> =
+            self.named_keys(seq).into_iter().map(|key| key[0]).filter(|&index| index < len).collect();
         if indices.is_empty() {
             indices.push(0);
         }
         let runs = (0..indices.len()).map(|at| {
-            let (start, end) = (if at == 0 { 0 } else { indices[at] }, indices.get(at + 1).copied().unwrap_or(len));
+            let (start, end) =
+                (if at == 0 { 0 } else { indices[at] }, indices.get(at + 1).copied().unwrap_or(len));
             Some((self.value(&seq.value, &seq.ty.arguments()[1], &indices[at..=at])?, end - start))
         });
         runs.collect::<Option<Vec<_>>>().map(Sequence::from_runs)
@@ -87,7 +97,9 @@ impl Decoder<'_> {
         let (len, members) = (table.len?, Table::from_entries(entries));
         let unnamed = self.bits(len, &[]).saturating_sub(members.len());
         let (start, value) = match self.assignment.witness(self.terms, len) {
-            Some(holes) => (self.value(&key, key_type, &holes)?, self.value(&table.value, value_type, &holes)?),
+            Some(holes) => {
+                (self.value(&key, key_type, &holes)?, self.value(&table.value, value_type, &holes)?)
+            }
             None => (Value::simplest(key_type), Value::simplest(value_type)),
         };
         members.padded(start, &value, unnamed, &named, key_type)

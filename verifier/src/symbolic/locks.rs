@@ -35,8 +35,11 @@ impl Edge {
 
     /// From a `Bound`.
     pub(super) fn of(bound: &Sym) -> Self {
-        let case = |variant| (bound.variant(variant).is, bound.variant(variant).fields[0].clone(), variant == INCLUDED);
-        let cases = [case(INCLUDED), case(EXCLUDED)].into_iter().filter(|case| case.0 != Terms::FALSE).collect();
+        let case = |variant| {
+            (bound.variant(variant).is, bound.variant(variant).fields[0].clone(), variant == INCLUDED)
+        };
+        let cases =
+            [case(INCLUDED), case(EXCLUDED)].into_iter().filter(|case| case.0 != Terms::FALSE).collect();
         Self { unbounded: bound.variant(UNBOUNDED).is, cases }
     }
 
@@ -90,14 +93,20 @@ impl Column {
         let ((start, end), (inner_start, inner_end)) = (self.edges(), inner.edges());
         let starts_first = start.precedes(terms, &inner_start, |outer, inner| outer || !inner);
         let ends_last = inner_end.precedes(terms, &end, |inner, outer| outer || !inner);
-        let (starts_first, ends_last) = (terms.or(start.unbounded, starts_first), terms.or(end.unbounded, ends_last));
+        let (starts_first, ends_last) =
+            (terms.or(start.unbounded, starts_first), terms.or(end.unbounded, ends_last));
         terms.and(starts_first, ends_last)
     }
 }
 
 impl Held {
     /// Whether both are taken, and `relation` holds in every column.
-    fn with(&self, terms: &mut Terms, other: &Self, relation: fn(&Column, &mut Terms, &Column) -> Term) -> Term {
+    fn with(
+        &self,
+        terms: &mut Terms,
+        other: &Self,
+        relation: fn(&Column, &mut Terms, &Column) -> Term,
+    ) -> Term {
         let columns = self.columns.iter().zip(&other.columns).map(|(a, b)| relation(a, terms, b));
         let all: Vec<_> = columns.chain([self.guard, other.guard]).collect();
         terms.all(&all)
@@ -118,7 +127,8 @@ impl Held {
 }
 
 pub(super) fn conflict(terms: &mut Terms, model: &Model, a: &[Held], b: &[Held]) -> Term {
-    let pairs = a.iter().flat_map(|a| b.iter().map(move |b| (a, b))).filter(|(a, b)| model.excludes(a.mode, b.mode));
+    let pairs =
+        a.iter().flat_map(|a| b.iter().map(move |b| (a, b))).filter(|(a, b)| model.excludes(a.mode, b.mode));
     let meetings: Vec<_> = pairs.map(|(a, b)| a.with(terms, b, Column::overlaps)).collect();
     terms.any(&meetings)
 }

@@ -95,7 +95,10 @@ impl<'a> Machine<'a> {
     /// Runs the call's inverse, and returns the calls that it may make, in order.
     pub(super) fn undo(&mut self, call: &Call) -> Vec<UndoCall> {
         if let Some(inverse) = &self.model.methods[call.method].inverse {
-            self.evaluate(&inverse.expr, &[&call.args[..], &call.captures, std::slice::from_ref(&call.result)].concat());
+            self.evaluate(
+                &inverse.expr,
+                &[&call.args[..], &call.captures, std::slice::from_ref(&call.result)].concat(),
+            );
         }
         std::mem::take(&mut self.undo_calls)
     }
@@ -147,7 +150,8 @@ impl<'a> Machine<'a> {
             (ExprKind::Const(bits), _) => terms.constant(sort(&expr.ty), *bits),
             (ExprKind::Is(variant), [data]) => data.variant(*variant).is,
             (ExprKind::Not, [a]) => {
-                let ones = terms.constant(sort(&expr.ty), if let Type::Int(int) = expr.ty { int.mask() } else { 1 });
+                let ones =
+                    terms.constant(sort(&expr.ty), if let Type::Int(int) = expr.ty { int.mask() } else { 1 });
                 terms.int(IntOp::Sub, ones, a.term())
             }
             (ExprKind::Eq, [a, b]) => a.equals(terms, b),
@@ -161,11 +165,17 @@ impl<'a> Machine<'a> {
             (ExprKind::Cast, [a]) => terms.cast(a.term(), sort(&expr.ty)),
             (ExprKind::Default, _) => return Sym::default(terms, &expr.ty),
             (ExprKind::Block, _) => return args.pop().unwrap_or_else(Sym::unit),
-            (ExprKind::Field { variant, field }, [data]) => return data.variant(*variant).fields[*field].clone(),
+            (ExprKind::Field { variant, field }, [data]) => {
+                return data.variant(*variant).fields[*field].clone();
+            }
             (ExprKind::Construct(chosen), _) => {
                 let variant = |(at, types): (usize, &[Type])| Variant {
                     is: Terms::bool(at == *chosen),
-                    fields: if at == *chosen { std::mem::take(&mut args) } else { types.iter().map(|ty| Sym::filler(terms, ty)).collect() },
+                    fields: if at == *chosen {
+                        std::mem::take(&mut args)
+                    } else {
+                        types.iter().map(|ty| Sym::filler(terms, ty)).collect()
+                    },
                 };
                 return Sym::Data(expr.ty.variants().into_iter().enumerate().map(variant).collect());
             }

@@ -22,7 +22,9 @@ impl Question {
     pub(crate) fn new(model: &Model, obligation: Obligation) -> Self {
         let (mut terms, usize, types) = (Terms::new(), Sort::Int(model.usize), obligation.inputs(model));
         let unknown = |ty| {
-            Sym::assemble(&mut terms, ty, &mut |terms, sort| terms.unknown(sort, &[]), &mut |terms, ty| Collection::unknown(terms, ty, usize))
+            Sym::assemble(&mut terms, ty, &mut |terms, sort| terms.unknown(sort, &[]), &mut |terms, ty| {
+                Collection::unknown(terms, ty, usize)
+            })
         };
         let inputs: Vec<_> = types.iter().map(unknown).collect();
         let mut goal = Goal { machine: Machine::new(model, &mut terms), given: Vec::new() };
@@ -85,7 +87,9 @@ impl Goal<'_> {
             }
             Obligation::Covers(method) => self.uncovered(method, args),
             Obligation::Swap(parties) => self.bad_swap(parties, state, args),
-            Obligation::Conflict(at) | Obligation::PredicateDefined(at) => self.bad_predicate(at, obligation, state, args),
+            Obligation::Conflict(at) | Obligation::PredicateDefined(at) => {
+                self.bad_predicate(at, obligation, state, args)
+            }
         };
         if fails == Terms::FALSE {
             return fails;
@@ -100,7 +104,11 @@ impl Goal<'_> {
     fn limit_lengths(&mut self, values: &[Sym], chosen: fn(&Collection) -> bool) {
         let (mut collections, model, terms) = (Vec::new(), self.machine.model, &mut *self.machine.terms);
         values.iter().for_each(|value| value.collections(&mut collections));
-        for len in collections.into_iter().filter(|collection| chosen(collection)).filter_map(|collection| collection.len) {
+        for len in collections
+            .into_iter()
+            .filter(|collection| chosen(collection))
+            .filter_map(|collection| collection.len)
+        {
             let most = terms.constant(Sort::Int(model.usize), model.max_len());
             let too_large = terms.lt(most, len);
             self.given.push(terms.not(too_large));
@@ -125,7 +133,12 @@ impl Goal<'_> {
     fn invariants(&mut self) -> Term {
         let machine = &mut self.machine;
         let earlier = machine.faults.len();
-        let holds: Vec<_> = machine.model.invariants.iter().map(|invariant| machine.evaluate(&invariant.holds, &[]).term()).collect();
+        let holds: Vec<_> = machine
+            .model
+            .invariants
+            .iter()
+            .map(|invariant| machine.evaluate(&invariant.holds, &[]).term())
+            .collect();
         let (holds, fails) = (machine.terms.all(&holds), self.take_faults(earlier));
         self.machine.terms.and_not(holds, fails)
     }
@@ -144,7 +157,9 @@ impl Goal<'_> {
     fn bad_start(mut self, free: &[Sym]) -> Term {
         self.machine.state = free.to_vec();
         let fields = self.machine.model.state.iter().zip(free);
-        let initial = fields.map(|(field, free)| field.initial.as_ref().map_or_else(|| free.clone(), |initial| self.machine.evaluate(initial, &[])));
+        let initial = fields.map(|(field, free)| {
+            field.initial.as_ref().map_or_else(|| free.clone(), |initial| self.machine.evaluate(initial, &[]))
+        });
         self.machine.state = initial.collect();
         let (fails, holds) = (self.take_faults(0), self.invariants());
         self.given.push(self.machine.terms.implies(holds, fails));
@@ -188,11 +203,19 @@ impl Goal<'_> {
 
     fn bad_swap(&mut self, parties: [Party; 2], state: &[Sym], mut inputs: &[Sym]) -> Term {
         let model = self.machine.model;
-        let [Some((a_args, a_locks)), Some((b_args, b_locks))] = parties.map(|party| self.enter(party, &mut inputs)) else {
+        let [Some((a_args, a_locks)), Some((b_args, b_locks))] =
+            parties.map(|party| self.enter(party, &mut inputs))
+        else {
             return Terms::FALSE;
         };
-        let [a, b] = self.run(state, [(parties[0].callee(model), &a_args), (parties[1].callee(model), &b_args)]);
-        let blocked = conflict(self.machine.terms, model, a_locks.as_ref().unwrap_or(&a.locks), b_locks.as_ref().unwrap_or(&b.locks));
+        let [a, b] =
+            self.run(state, [(parties[0].callee(model), &a_args), (parties[1].callee(model), &b_args)]);
+        let blocked = conflict(
+            self.machine.terms,
+            model,
+            a_locks.as_ref().unwrap_or(&a.locks),
+            b_locks.as_ref().unwrap_or(&b.locks),
+        );
         if blocked == Terms::TRUE {
             return Terms::FALSE;
         }
@@ -208,8 +231,13 @@ impl Goal<'_> {
         let differs = self.swap_differs(state, &a, &b);
         self.assume_no_faults();
         self.machine.state = state.to_vec();
-        let holds = self.machine.evaluate(predicate, &[a_args, &[a.result], b_args, &[b.result]].concat()).term();
-        if obligation == Obligation::Conflict(at) { self.machine.terms.and_not(differs, holds) } else { self.take_faults(0) }
+        let holds =
+            self.machine.evaluate(predicate, &[a_args, &[a.result], b_args, &[b.result]].concat()).term();
+        if obligation == Obligation::Conflict(at) {
+            self.machine.terms.and_not(differs, holds)
+        } else {
+            self.take_faults(0)
+        }
     }
 
     fn run(&mut self, state: &[Sym], calls: [(usize, &[Sym]); 2]) -> [Call; 2] {
@@ -219,7 +247,9 @@ impl Goal<'_> {
 
     /// Whether the other order differs from `a` then `b`, which the machine has just run.
     fn swap_differs(&mut self, state: &[Sym], a: &Call, b: &Call) -> Term {
-        let outcome = |a: &Call, b: &Call, after: &[Sym]| [&[a.result.clone(), b.result.clone()], &a.captures[..], &b.captures, after].concat();
+        let outcome = |a: &Call, b: &Call, after: &[Sym]| {
+            [&[a.result.clone(), b.result.clone()], &a.captures[..], &b.captures, after].concat()
+        };
         let written = outcome(a, b, &self.machine.state);
         let [b, a] = self.run(state, [(b.method, &b.args), (a.method, &a.args)]);
         let same = Sym::all_equal(self.machine.terms, &written, &outcome(&a, &b, &self.machine.state));

@@ -35,7 +35,9 @@ pub(super) fn leaf_sorts(ty: &Type) -> Vec<Sort> {
     let variants = ty.variants();
     match variants.len() {
         0 => vec![sort(ty)],
-        count => std::iter::repeat_n(Sort::Bool, count - 1).chain(variants.into_iter().flatten().flat_map(leaf_sorts)).collect(),
+        count => std::iter::repeat_n(Sort::Bool, count - 1)
+            .chain(variants.into_iter().flatten().flat_map(leaf_sorts))
+            .collect(),
     }
 }
 
@@ -72,7 +74,10 @@ impl Sym {
                 flags.push(none_yet);
                 let variant = |(is, fields): (Term, &[Type])| Variant {
                     is,
-                    fields: fields.iter().map(|field| Self::assemble(terms, field, leaf, collection)).collect(),
+                    fields: fields
+                        .iter()
+                        .map(|field| Self::assemble(terms, field, leaf, collection))
+                        .collect(),
                 };
                 Self::Data(flags.into_iter().rev().zip(types).map(variant).collect())
             }
@@ -86,14 +91,21 @@ impl Sym {
     }
 
     pub(super) fn default(terms: &mut Terms, ty: &Type) -> Self {
-        let mut zero = |terms: &mut Terms, sort| if let Sort::Int(_) = sort { terms.constant(sort, 0) } else { terms.filler(sort) };
+        let mut zero = |terms: &mut Terms, sort| {
+            if let Sort::Int(_) = sort { terms.constant(sort, 0) } else { terms.filler(sort) }
+        };
         Self::assemble(terms, ty, &mut zero, &mut Collection::empty)
     }
 
     /// The key that has these leaves.
     pub(super) fn from_leaves(terms: &mut Terms, ty: &Type, leaves: &[Term]) -> Self {
         let mut leaves = leaves.iter().copied();
-        Self::assemble(terms, ty, &mut |terms, sort| leaves.next().unwrap_or_else(|| terms.filler(sort)), &mut Collection::empty)
+        Self::assemble(
+            terms,
+            ty,
+            &mut |terms, sort| leaves.next().unwrap_or_else(|| terms.filler(sort)),
+            &mut Collection::empty,
+        )
     }
 
     /// A key as a flat list of terms. Equal keys have equal leaves, and they compare
@@ -111,26 +123,35 @@ impl Sym {
     }
 
     pub(super) fn term(&self) -> Term {
-        let Self::Scalar(term) = self else { unreachable!("the type checker let a compound value stand for a scalar") };
+        let Self::Scalar(term) = self else {
+            unreachable!("the type checker let a compound value stand for a scalar")
+        };
         *term
     }
 
     pub(super) fn variant(&self, variant: usize) -> &Variant {
-        let Self::Data(variants) = self else { unreachable!("the type checker let a value without variants be matched") };
+        let Self::Data(variants) = self else {
+            unreachable!("the type checker let a value without variants be matched")
+        };
         &variants[variant]
     }
 
     /// Maps the terms of a value that holds no collection.
     pub(super) fn map(&self, map: &mut impl FnMut(Term) -> Term) -> Self {
         let Self::Data(variants) = self else { return Self::Scalar(map(self.term())) };
-        let variant = |old: &Variant| Variant { is: map(old.is), fields: old.fields.iter().map(|field| field.map(map)).collect() };
+        let variant = |old: &Variant| Variant {
+            is: map(old.is),
+            fields: old.fields.iter().map(|field| field.map(map)).collect(),
+        };
         Self::Data(variants.iter().map(variant).collect())
     }
 
     pub(super) fn collections<'a>(&'a self, found: &mut Vec<&'a Collection>) {
         match self {
             Self::Scalar(_) => {}
-            Self::Data(variants) => variants.iter().flat_map(|variant| &variant.fields).for_each(|field| field.collections(found)),
+            Self::Data(variants) => {
+                variants.iter().flat_map(|variant| &variant.fields).for_each(|field| field.collections(found))
+            }
             Self::Collection(collection) => found.push(collection),
         }
     }
@@ -143,12 +164,19 @@ impl Sym {
                     fields: match (x.is, y.is) {
                         (_, Terms::FALSE) => x.fields.clone(),
                         (Terms::FALSE, _) => y.fields.clone(),
-                        _ => x.fields.iter().zip(&y.fields).map(|(x, y)| Self::choose(terms, condition, x, y)).collect(),
+                        _ => x
+                            .fields
+                            .iter()
+                            .zip(&y.fields)
+                            .map(|(x, y)| Self::choose(terms, condition, x, y))
+                            .collect(),
                     },
                 };
                 Self::Data(x.iter().zip(y.iter()).map(variant).collect())
             }
-            (Self::Collection(x), Self::Collection(y)) if !Rc::ptr_eq(x, y) => Self::Collection(Rc::new(Collection::choose(terms, condition, x, y))),
+            (Self::Collection(x), Self::Collection(y)) if !Rc::ptr_eq(x, y) => {
+                Self::Collection(Rc::new(Collection::choose(terms, condition, x, y)))
+            }
             (Self::Scalar(x), Self::Scalar(y)) => Self::Scalar(terms.ite(condition, *x, *y)),
             _ => a.clone(),
         }

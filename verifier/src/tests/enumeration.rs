@@ -18,14 +18,18 @@ fn product(domains: &[Vec<Value>]) -> impl Iterator<Item = Vec<Value>> {
     // A step with no factor in common with a domain's size visits all of that domain.
     let step = (size.div_ceil(MOST_INPUTS)..).find(|step| (2..30).all(|factor| step % factor != 0)).unwrap();
     (0..size.min(MOST_INPUTS)).map(move |at| {
-        let digit = |rest: &mut usize, domain: &Vec<Value>| Some(domain[std::mem::replace(rest, *rest / domain.len()) % domain.len()].clone());
+        let digit = |rest: &mut usize, domain: &Vec<Value>| {
+            Some(domain[std::mem::replace(rest, *rest / domain.len()) % domain.len()].clone())
+        };
         domains.iter().scan(at * step % size, digit).collect()
     })
 }
 
 fn domain(ty: &Type) -> Vec<Value> {
     match ty {
-        Type::Int(int) if int.signed => [0, 1, int.mask(), int.lowest(), int.highest()].map(|bits| Value::int(*int, bits)).into(),
+        Type::Int(int) if int.signed => {
+            [0, 1, int.mask(), int.lowest(), int.highest()].map(|bits| Value::int(*int, bits)).into()
+        }
         Type::Int(int) => [0, 1, 2, int.mask()].map(|bits| Value::int(*int, bits)).into(),
         Type::Opaque(opaque) => (0..3).map(|number| Value::Opaque(opaque.index, number)).collect(),
         Type::Data(..) => {
@@ -37,12 +41,19 @@ fn domain(ty: &Type) -> Vec<Value> {
         }
         Type::Collection(Family::Seq, parts) => {
             let lists = (0..4).flat_map(|len| product(&vec![domain(&parts[1]); len]).collect::<Vec<_>>());
-            lists.map(|items| Value::Seq(Rc::new(Sequence::from_runs(items.into_iter().map(|item| (item, 1)))))).collect()
+            lists
+                .map(|items| {
+                    Value::Seq(Rc::new(Sequence::from_runs(items.into_iter().map(|item| (item, 1)))))
+                })
+                .collect()
         }
         Type::Collection(_, parts) => {
             let keys = domain(&parts[0]);
             let table = |slots: Vec<Value>| {
-                let entries = keys.iter().zip(&slots).filter_map(|(key, slot)| Some((key.clone(), slot.fields().first()?.clone())));
+                let entries = keys
+                    .iter()
+                    .zip(&slots)
+                    .filter_map(|(key, slot)| Some((key.clone(), slot.fields().first()?.clone())));
                 Value::Table(Rc::new(Table::from_entries(entries)))
             };
             product(&vec![domain(&parts[1].clone().option()); keys.len()]).map(table).collect()
@@ -61,22 +72,26 @@ fn whatever_enumeration_refutes_the_verifier_refutes() {
         let source = Generator::source(seed);
         let model = super::model(&source);
         for obligation in Obligation::all(&model) {
-            let verdicts = Solver::ALL.iter().map(|&solver| match prove(&model, obligation, solver, model.work_limit) {
-                Verdict::Proved => 0,
-                Verdict::Refuted(_) => 1,
-                Verdict::Undecided(_) => 2,
-            });
+            let verdicts =
+                Solver::ALL.iter().map(|&solver| match prove(&model, obligation, solver, model.work_limit) {
+                    Verdict::Proved => 0,
+                    Verdict::Refuted(_) => 1,
+                    Verdict::Undecided(obstacle) => {
+                        println!("{obstacle:?} on seed {seed}, {obligation:?}:\n{source}");
+                        2
+                    }
+                });
             let verdicts: Vec<_> = verdicts.collect();
             let place = format!("seed {seed}, {obligation:?}:\n{source}");
-            assert!(verdicts.iter().all(|&verdict| verdict == verdicts[0]), "the solvers disagree, {verdicts:?}, on {place}");
+            assert!(
+                verdicts.iter().all(|&verdict| verdict == verdicts[0]),
+                "the solvers disagree, {verdicts:?}, on {place}"
+            );
             // A refutation has been replayed already.
             if verdicts[0] != 1 {
                 let domains: Vec<_> = obligation.inputs(&model).iter().map(domain).collect();
                 let missed = product(&domains).find(|inputs| replay(&model, obligation, inputs).is_some());
                 assert!(missed.is_none(), "verdict {} despite {missed:?} on {place}", verdicts[0]);
-            }
-            if verdicts[0] == 2 {
-                println!("undecided: {place}");
             }
             let kind = format!("{obligation:?}").chars().take_while(char::is_ascii_alphabetic).collect();
             tally.entry(kind).or_default()[verdicts[0]] += 1;

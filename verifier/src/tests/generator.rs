@@ -23,31 +23,120 @@ const FIELDS: [(&str, &str); 9] = [
 fn forms(ty: &str) -> &'static [&'static str] {
     match ty {
         "bool" => &[
-            "true", "false", "!<bool>", "(<bool> && <bool>)", "(<bool> || <bool>)", "(<bool> ^ <bool>)", "(<T> == <T>)", "(<T> < <T>)",
-            "(<T> >= <T>)", "(<i8> < <i8>)", "(<u8> <= <u8>)", "(<u8> == <u8>)", "(<usize> >= <usize>)", "(<usize> == <usize>)",
-            "(<Option<T>> == <Option<T>>)", "(<Option<T>> < <Option<T>>)", "<Option<T>>.is_some()", "<Option<u8>>.is_none_or(|v| v > <u8>)",
-            "((<T>, <bool>) < (<T>, <bool>))", "matches!(<u8>, 0 | 2..=254)", "set.contains(<T>)", "set.contains(<T>)", "set.is_empty()",
-            "map.contains_key(<T>)", "seq.contains(<T>)", "seq.is_empty()", "rel.contains((<T>, <bool>))", "few.contains(Some(<bool>))",
-            "(set == Set::from([<T>]))", "(seq == Seq::from([<T>]))", "set.range(<T>..<T>).first().is_some()",
+            "true",
+            "false",
+            "(!<bool>)",
+            "(<bool> && <bool>)",
+            "(<bool> || <bool>)",
+            "(<bool> ^ <bool>)",
+            "(<T> == <T>)",
+            "(<T> < <T>)",
+            "(<T> >= <T>)",
+            "(<i8> < <i8>)",
+            "(<u8> <= <u8>)",
+            "(<u8> == <u8>)",
+            "(<usize> >= <usize>)",
+            "(<usize> == <usize>)",
+            "(<Option<T>> == <Option<T>>)",
+            "(<Option<T>> < <Option<T>>)",
+            "<Option<T>>.is_some()",
+            "<Option<u8>>.is_none_or(|v| v > <u8>)",
+            "((<T>, <bool>) < (<T>, <bool>))",
+            "matches!(<u8>, 0 | 2..=254)",
+            "set.contains(<T>)",
+            "set.contains(<T>)",
+            "set.is_empty()",
+            "map.contains_key(<T>)",
+            "seq.contains(<T>)",
+            "seq.is_empty()",
+            "rel.contains((<T>, <bool>))",
+            "few.contains(Some(<bool>))",
+            "(set == Set::from([<T>]))",
+            "(seq == Seq::from([<T>]))",
+            "set.range(<T>..<T>).first().is_some()",
         ],
-        "T" => &["<T>.min(<T>)", "<Option<T>>.unwrap_or(<T>)", "<Option<T>>.unwrap_or(<T>)", "<Option<T>>.unwrap()"],
+        "T" => &[
+            "<T>.min(<T>)",
+            "<Option<T>>.unwrap_or(<T>)",
+            "<Option<T>>.unwrap_or(<T>)",
+            "<Option<T>>.unwrap()",
+        ],
         "i8" => &[
-            "0i8", "1i8", "(-1i8)", "i8::MAX", "i8::MIN", "<i8>.wrapping_add(<i8>)", "<i8>.wrapping_sub(<i8>)", "<i8>.saturating_add(<i8>)",
-            "<i8>.wrapping_neg()", "(<i8> + <i8>)", "(<i8> - <i8>)", "(<u8> as i8)", "<i8>.wrapping_mul(<i8>)", "(<i8> / <i8>)",
-            "(<i8> >> <u8>)", "<i8>.checked_rem(<i8>).unwrap_or(1)", "<i8>.saturating_mul(<i8>)", "<i8>.abs()",
+            "0i8",
+            "1i8",
+            "(-1i8)",
+            "i8::MAX",
+            "i8::MIN",
+            "<i8>.wrapping_add(<i8>)",
+            "<i8>.wrapping_sub(<i8>)",
+            "<i8>.saturating_add(<i8>)",
+            "<i8>.wrapping_neg()",
+            "(<i8> + <i8>)",
+            "(<i8> - <i8>)",
+            "(<u8> as i8)",
+            "<i8>.wrapping_mul(<i8>)",
+            "(<i8> / <i8>)",
+            "(<i8> >> <u8>)",
+            "<i8>.checked_rem(<i8>).unwrap_or(1)",
+            "<i8>.saturating_mul(<i8>)",
+            "<i8>.abs()",
         ],
         "u8" => &[
-            "0u8", "1u8", "2u8", "255u8", "<u8>.wrapping_add(<u8>)", "<u8>.saturating_sub(<u8>)", "(<u8> + <u8>)", "(<u8> & <u8>)",
-            "(<u8> % 2)", "(!<u8>)", "(<bool> as u8)", "(<usize> as u8)", "<Option<u8>>.unwrap_or(<u8>)", "<u8>.max(<u8>)",
-            "((<i8> as i32).wrapping_add(<i8> as i32).wrapping_sub(<u8> as i32) as u8)", "<u8>.wrapping_shl(<u8> as u32)", "map[<T>]",
+            "0u8",
+            "1u8",
+            "2u8",
+            "255u8",
+            "<u8>.wrapping_add(<u8>)",
+            "<u8>.saturating_sub(<u8>)",
+            "(<u8> + <u8>)",
+            "(<u8> & <u8>)",
+            "(<u8> % 2)",
+            "(!<u8>)",
+            "(<bool> as u8)",
+            "(<usize> as u8)",
+            "<Option<u8>>.unwrap_or(<u8>)",
+            "<u8>.max(<u8>)",
+            "((<i8> as i32).wrapping_add(<i8> as i32).wrapping_sub(<u8> as i32) as u8)",
+            "<u8>.wrapping_shl(<u8> as u32)",
+            "map[<T>]",
         ],
-        "usize" => &["0usize", "1usize", "2usize", "set.len()", "map.len()", "seq.len()", "rel.len()", "few.len()", "(<u8> as usize)"],
+        "usize" => &[
+            "0usize",
+            "1usize",
+            "2usize",
+            "set.len()",
+            "map.len()",
+            "seq.len()",
+            "rel.len()",
+            "few.len()",
+            "(<u8> as usize)",
+        ],
         "Option<T>" => &[
-            "Some(<T>).and(None).or(<Option<T>>)", "Some(<T>)", "<bool>.then_some(<T>)", "<Option<T>>.or(<Option<T>>)",
-            "<Option<T>>.filter(|v| v != <T>)", "set.first()", "set.last()", "set.higher(<T>)", "set.lower(<T>)", "set.floor(<T>)",
-            "map.keys().first()", "map.higher(<T>).map(|e| e.0)", "seq.front()", "seq.back()", "seq.get(<usize>)", "rel.last().map(|e| e.0)",
+            "Some(<T>).and(None).or(<Option<T>>)",
+            "Some(<T>)",
+            "<bool>.then_some(<T>)",
+            "<Option<T>>.or(<Option<T>>)",
+            "<Option<T>>.filter(|v| v != <T>)",
+            "set.first()",
+            "set.last()",
+            "set.higher(<T>)",
+            "set.lower(<T>)",
+            "set.floor(<T>)",
+            "map.keys().first()",
+            "map.higher(<T>).map(|e| e.0)",
+            "seq.front()",
+            "seq.back()",
+            "seq.get(<usize>)",
+            "rel.last().map(|e| e.0)",
         ],
-        "Option<u8>" => &["Some(<u8>)", "<u8>.checked_add(<u8>)", "<u8>.checked_sub(<u8>)", "<u8>.checked_mul(<u8>)", "map.get(<T>)", "map.get(<T>)"],
+        "Option<u8>" => &[
+            "Some(<u8>)",
+            "<u8>.checked_add(<u8>)",
+            "<u8>.checked_sub(<u8>)",
+            "<u8>.checked_mul(<u8>)",
+            "map.get(<T>)",
+            "map.get(<T>)",
+        ],
         _ => &["()"],
     }
 }
@@ -98,7 +187,10 @@ pub(super) struct Generator {
 impl Generator {
     pub(super) fn source(seed: u64) -> String {
         let mut rng = Rng::with_seed(seed);
-        let mut state: Vec<_> = (0..rng.usize(1..3)).map(|_| FIELDS[rng.usize(..FIELDS.len())]).map(|(name, ty)| (name.to_owned(), ty)).collect();
+        let mut state: Vec<_> = (0..rng.usize(1..3))
+            .map(|_| FIELDS[rng.usize(..FIELDS.len())])
+            .map(|(name, ty)| (name.to_owned(), ty))
+            .collect();
         state.dedup();
         let pairs = rng.u8(..5) == 0;
         Self { rng, state, pairs }.item()
@@ -111,7 +203,11 @@ impl Generator {
     fn item(&mut self) -> String {
         let state = self.state.clone();
         let fields: Vec<_> = state.iter().map(|(name, ty)| format!("{name}: {ty}")).collect();
-        let mut text = format!("#[state({})]\n#[mode(own, shares = [{}])]\n", fields.join(", "), self.pick(&["own", "read", "own, read", ""]));
+        let mut text = format!(
+            "#[state({})]\n#[mode(own, shares = [{}])]\n",
+            fields.join(", "),
+            self.pick(&["own", "read", "own, read", ""])
+        );
         if self.rng.u8(..4) == 0 {
             text += &format!("#[invariant({})]\n", self.expr("bool", &state, 2).unwrap_or("true".to_owned()));
         }
@@ -122,16 +218,21 @@ impl Generator {
         text += "impl<T> Collection<T> {\n";
         for method in &methods {
             let params: Vec<_> = method.params.iter().map(|(name, ty)| format!("{name}: {ty}")).collect();
-            let attributes = if method.undo_only { "#[undo_only]".to_owned() } else { self.attributes(method, &methods) };
+            let attributes =
+                if method.undo_only { "#[undo_only]".to_owned() } else { self.attributes(method, &methods) };
             let Method { name, model, returns, .. } = method;
-            text += &format!("#[model({model})]\n{attributes}\nfn {name}(&self, {}) -> {returns} {{}}\n", params.join(", "));
+            text += &format!(
+                "#[model({model})]\n{attributes}\nfn {name}(&self, {}) -> {returns} {{}}\n",
+                params.join(", ")
+            );
         }
         text + "}"
     }
 
     fn method(&mut self, at: usize) -> Method {
         loop {
-            let params: Vec<_> = (0..self.pick(&[0, 1, 1, 1, 2])).map(|at| (format!("x{at}"), self.pick(&SCALARS))).collect();
+            let params: Vec<_> =
+                (0..self.pick(&[0, 1, 1, 1, 2])).map(|at| (format!("x{at}"), self.pick(&SCALARS))).collect();
             let scope = [&params[..], &self.state].concat();
             let (form, returns) = match (self.pick(&UPDATES), self.pick(&UPDATES), self.rng.u8(..8)) {
                 (_, _, 0) if at > 0 => {
@@ -143,8 +244,16 @@ impl Generator {
                 ((update, ty), ..) => (update.to_owned(), ty),
             };
             let depth = self.pick(&[0, 0, 1, 2]);
-            if let Some(model) = self.fill(&form, &scope, if form.starts_with('<') { depth + 1 } else { depth }) {
-                return Method { name: format!("m{at}"), params, returns, model, undo_only: at == 2 && self.rng.u8(..3) == 0 };
+            if let Some(model) =
+                self.fill(&form, &scope, if form.starts_with('<') { depth + 1 } else { depth })
+            {
+                return Method {
+                    name: format!("m{at}"),
+                    params,
+                    returns,
+                    model,
+                    undo_only: at == 2 && self.rng.u8(..3) == 0,
+                };
             }
         }
     }
@@ -152,7 +261,10 @@ impl Generator {
     fn attributes(&mut self, method: &Method, all: &[Method]) -> String {
         let (mut scope, mut text) = (method.params.clone(), String::new());
         // The first method has no captures, so that it can be captured.
-        if method.name != all[0].name && self.rng.u8(..5) == 0 && let Some(call) = self.call(&all[0], &scope) {
+        if method.name != all[0].name
+            && self.rng.u8(..5) == 0
+            && let Some(call) = self.call(&all[0], &scope)
+        {
             text += &format!("#[before(old = {call})]\n");
             scope.push(("old".to_owned(), all[0].returns));
         }
@@ -163,7 +275,12 @@ impl Generator {
         let mut undo = String::new();
         for _ in 0..self.pick(&[0, 1, 1, 1, 2, 3]) {
             let callee = &all[self.rng.usize(..all.len())];
-            let form = self.pick(&["CALL;", "CALL;", "if <bool> { CALL; }", "if let Some(y) = <Option<T>> { CALL; }"]);
+            let form = self.pick(&[
+                "CALL;",
+                "CALL;",
+                "if <bool> { CALL; }",
+                "if let Some(y) = <Option<T>> { CALL; }",
+            ]);
             let inner = [&after[..], &[("y".to_owned(), "T")][..usize::from(form.contains("Some"))]].concat();
             if let (Some(form), Some(call)) = (self.fill(form, &after, 0), self.call(callee, &inner)) {
                 undo += &form.replace("CALL", &call);
@@ -179,10 +296,31 @@ impl Generator {
     }
 
     fn lock(&mut self, scope: &[Variable]) -> Option<String> {
-        let key = self.pick(&["<T>", "<T>", "<T>", "..", "..", "<T>..", "..<T>", "<T>..=<T>", "<T>..<T>", "(Excluded(<T>), Unbounded)"]);
-        let region = if self.pairs { format!("({key}, {})", self.pick(&["<bool>", "..", "<bool>.."])) } else { key.to_owned() };
+        let key = self.pick(&[
+            "<T>",
+            "<T>",
+            "<T>",
+            "..",
+            "..",
+            "<T>..",
+            "..<T>",
+            "<T>..=<T>",
+            "<T>..<T>",
+            "(Excluded(<T>), Unbounded)",
+        ]);
+        let region = if self.pairs {
+            format!("({key}, {})", self.pick(&["<bool>", "..", "<bool>.."]))
+        } else {
+            key.to_owned()
+        };
         let lock = format!("{}({region})", self.pick(&["read", "write", "write", "own"]));
-        let form = self.pick(&["LOCK", "LOCK", "LOCK", "if <bool> { LOCK }", "if <bool> { LOCK } else { write(..) }"]);
+        let form = self.pick(&[
+            "LOCK",
+            "LOCK",
+            "LOCK",
+            "if <bool> { LOCK }",
+            "if <bool> { LOCK } else { write(..) }",
+        ]);
         self.fill(&form.replace("LOCK", &lock), scope, 0)
     }
 
@@ -195,7 +333,12 @@ impl Generator {
             scope.push((side.to_owned(), method.returns));
             format!("{side} = {}({})", method.name, args.join(", "))
         });
-        format!("#[conflict({}, {} => {})]\n", calls[0], calls[1], self.expr("bool", &scope, 2).unwrap_or("true".to_owned()))
+        format!(
+            "#[conflict({}, {} => {})]\n",
+            calls[0],
+            calls[1],
+            self.expr("bool", &scope, 2).unwrap_or("true".to_owned())
+        )
     }
 
     fn expr(&mut self, ty: &str, scope: &[Variable], depth: usize) -> Option<String> {
@@ -204,7 +347,11 @@ impl Generator {
             return Some(self.pick(&variables).0.clone());
         }
         (0..12).find_map(|_| {
-            let form = if self.rng.u8(..12) == 0 { format!("(if <bool> {{ <{ty}> }} else {{ <{ty}> }})") } else { self.pick(forms(ty)).to_owned() };
+            let form = if self.rng.u8(..12) == 0 {
+                format!("(if <bool> {{ <{ty}> }} else {{ <{ty}> }})")
+            } else {
+                self.pick(forms(ty)).to_owned()
+            };
             let is_leaf = next_hole(&form).is_none();
             (is_leaf || depth > 0).then(|| self.fill(&form, scope, depth.saturating_sub(1))).flatten()
         })

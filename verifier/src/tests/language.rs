@@ -1,0 +1,104 @@
+//! Holds the model language to Rust: each expression is run by rustc and proved by the verifier.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use crate::Solver;
+use crate::obligation::Obligation;
+use crate::prove::{Verdict, prove};
+
+type Set<T> = BTreeSet<T>;
+type Map<K, V> = BTreeMap<K, V>;
+type Seq<T> = VecDeque<T>;
+
+/// `==` is proved and `!=` refuted, so both the solver and the interpreter get the value right.
+fn assert_means(expression: &str, value: &str) {
+    for (relation, holds) in [("==", true), ("!=", false)] {
+        let model = super::model(&format!(
+            "#[state(n: u8)] #[invariant(({expression}) {relation} {value})] impl C {{}}"
+        ));
+        for &solver in Solver::ALL {
+            let verdict = prove(&model, Obligation::Initial, solver, model.work_limit);
+            let is_right = if holds {
+                matches!(verdict, Verdict::Proved)
+            } else {
+                matches!(verdict, Verdict::Refuted(_))
+            };
+            assert!(is_right, "{expression} {relation} {value}");
+        }
+    }
+}
+
+macro_rules! as_in_rust {
+    ($($expression:expr,)*) => { $(assert_means(stringify!($expression), &format!("{:?}", $expression));)* };
+}
+
+#[test]
+#[rustfmt::skip]
+fn integers() {
+    as_in_rust! {
+        (7 + 2 * 3 - 1, -7 / 2, -7 % 2, 1u64 << 40, -8i8 >> 1, !5u8, 6 & 3 | 8 ^ 1),
+        (250u8.wrapping_add(10), 250u8.checked_add(10), 250u8.saturating_add(10), 250u8.overflowing_add(10)),
+        (3u8.wrapping_sub(4), 3u8.checked_sub(4), 3u8.saturating_sub(4), 100i8.saturating_sub(-100)),
+        ((-100i8).saturating_add(-100), (-100i8).saturating_mul(2), (-100i8).saturating_mul(-2), 16u8.checked_mul(16)),
+        (i8::MIN.wrapping_div(-1), i8::MIN.checked_div(-1), i8::MIN.saturating_div(-1), 1u8.checked_rem(0)),
+        (i64::MIN.wrapping_neg(), i64::MIN.checked_neg(), 1u8.checked_neg(), i8::MIN.saturating_neg()),
+        ((-3i8).abs(), i8::MIN.unsigned_abs(), i8::MIN.checked_abs(), i8::MIN.wrapping_abs(), i8::MIN.abs_diff(i8::MAX)),
+        ((-3i8).signum(), 0i8.signum(), 9i8.signum(), 0i8.is_positive(), (-1i8).is_negative()),
+        (1u8.wrapping_shl(9), 1u8.checked_shl(8), 128u8.checked_shr(7)),
+        (-1i8 as u64, 300u32 as u8, 200u8 as i8, true as u8, i64::from(-1i8), u128::MAX, i128::MIN),
+        (3u8.min(4), 3u8.max(4), 9u8.clamp(1, 5), 0u8.clamp(1, 5), (1..4).contains(&4), (1..=4).contains(&4)),
+    }
+}
+
+#[test]
+#[rustfmt::skip]
+#[expect(clippy::all, reason = "the long way round is what is being tested")]
+fn options_and_patterns() {
+    as_in_rust! {
+        (Some(1).is_some_and(|x| x > 1), Some(1).filter(|_| false).is_none_or(|x| x > 1), Some(1).is_none()),
+        (Some(1).map(|x| x + 1), Some(1).map_or(7, |x| x + 1), false.then_some(1).map_or_else(|| 7, |x| x + 1)),
+        (Some(1).and(Some(2)), Some(1).or(Some(2)), false.then(|| 1).or_else(|| Some(2)), Some(Some(1)).flatten()),
+        (Some(2u8).and_then(|x| x.checked_sub(3)).unwrap_or_default(), Some(1).unwrap_or(2), Some(4).expect("four")),
+        (None < Some(0), Some(2) > Some(1), (1, 9) < (2, 0), (1, true) <= (1, false)),
+        { let mut x = Some(1); (x.take(), x.replace(2), x.replace(3), *x.get_or_insert(4), x) },
+        { let mut x = (1, (2, 3)); x.1.0 += 5; (std::mem::replace(&mut x.0, 9), std::mem::take(&mut x.1.1), x) },
+        { let mut x = 1; let less = x > { x = 0; x }; x += { x = 10; 1 }; (less, x) },
+        match (Some(4), 7) { (Some(x), y) if x > y => 0, (Some(x @ 1..=4), ..) => x, _ => 2 },
+        match (false.then_some(1), Some(5)) { (Some(x), _) | (_, Some(x)) => x, _ => 0 },
+        { let (a, .., z) = (1, 2, 3, 4); let a = a + z; a },
+        if let Some(x) = Some(3) && x > 3 { 1 } else if let None = Some(1) { 2 } else { 3 },
+        (matches!(-3, -5..=-1 | 7), matches!(Some(2), Some(x) if x > 2), matches!(255u8, u8::MAX)),
+    }
+}
+
+#[test]
+#[rustfmt::skip]
+fn collections() {
+    as_in_rust! {
+        { let mut s = Set::from([3, 1]); (s.insert(1), s.insert(2), s.remove(&3), s.remove(&3), s.len(), s.contains(&2)) },
+        { let mut s = Set::from([3, -1, 2]); (s.first().copied(), s.last().copied(), s.pop_first(), s.pop_last(), s.take(&2), s.is_empty()) },
+        { let mut m = Map::from([(1, 10)]); (m.insert(1, 11), m.insert(2, 20), m.remove(&1), m.get(&1).copied(), m[&2], m.len()) },
+        { let mut m = Map::from([(1, 10), (2, 20)]); (m.remove_entry(&2), m.pop_last(), m.contains_key(&1)) },
+        { let mut m = Map::new(); *m.entry(1).or_insert(5) += 1; *m.entry(1).or_default() += 1; let seen = m[&1]; m.clear(); (seen, m.len()) },
+        { let mut q = Seq::from([1, 2]); q.push_front(0); q.push_back(3); (q.pop_front(), q.pop_back(), q.front().copied(), q.back().copied(), q.len()) },
+        { let mut q = Seq::from([1, 2]); q.insert(1, 9); q[0] = 7; (q.remove(2), q.remove(2), q.contains(&9), q.contains(&2), q == Seq::from([7, 9])) },
+        { let mut q: Seq<u8> = Seq::new(); (q.pop_front(), q.pop_back(), q.back().copied(), q.is_empty()) },
+    }
+}
+
+#[test]
+fn neighbours() {
+    let set = "let s = Set::from([10, 20, 30]);";
+    assert_means(
+        &format!("{{ {set} (s.higher(20), s.ceiling(20), s.lower(20), s.floor(20)) }}"),
+        "(Some(30), Some(20), Some(10), Some(20))",
+    );
+    assert_means(
+        &format!("{{ {set} (s.higher(30), s.lower(10), s.range(10..30) == Set::from([10, 20])) }}"),
+        "(None, None, true)",
+    );
+    assert_means(
+        "{ let m = Map::from([(1, true), (2, false)]); (m.higher(1), m.keys().first()) }",
+        "(Some((2, false)), Some(1))",
+    );
+}

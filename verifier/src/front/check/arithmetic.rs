@@ -7,8 +7,17 @@ use super::Checker;
 use crate::front::errors::bail;
 use crate::model::{Expr, ExprKind, Fault, IntOp, IntType, Literal, Type};
 
-pub(super) const INT_METHODS: [&str; 9] =
-    ["abs", "abs_diff", "is_negative", "is_positive", "signum", "unsigned_abs", "wrapping_add", "checked_add", "saturating_add"];
+pub(super) const INT_METHODS: [&str; 9] = [
+    "abs",
+    "abs_diff",
+    "is_negative",
+    "is_positive",
+    "signum",
+    "unsigned_abs",
+    "wrapping_add",
+    "checked_add",
+    "saturating_add",
+];
 pub(super) const BOOL_METHODS: [&str; 2] = ["then", "then_some"];
 
 /// The operation, and whether the operator also assigns.
@@ -75,13 +84,24 @@ impl Expr {
 
 impl Checker<'_> {
     /// Checks the right operand of an operator, and keeps it.
-    pub(super) fn operand(&mut self, op: IntOp, left: &Expr, right: &syn::Expr, setup: &mut Vec<Expr>) -> syn::Result<Expr> {
+    pub(super) fn operand(
+        &mut self,
+        op: IntOp,
+        left: &Expr,
+        right: &syn::Expr,
+        setup: &mut Vec<Expr>,
+    ) -> syn::Result<Expr> {
         let integer = self.types.fresh_integer();
-        if !matches!(op, IntOp::And | IntOp::Or | IntOp::Xor) && self.types.unify(&left.ty, &integer).is_err() {
-            let message = format!("a model computes with integers only, and this is a `{}`: use an integer type such as `i64`", self.types.show(&left.ty));
+        if !matches!(op, IntOp::And | IntOp::Or | IntOp::Xor) && self.types.unify(&left.ty, &integer).is_err()
+        {
+            let message = format!(
+                "a model computes with integers only, and this is a `{}`: use an integer type such as `i64`",
+                self.types.show(&left.ty)
+            );
             return Err(syn::Error::new(left.span, message));
         }
-        let ty = if matches!(op, IntOp::Shl | IntOp::Shr) { self.types.fresh_integer() } else { left.ty.clone() };
+        let ty =
+            if matches!(op, IntOp::Shl | IntOp::Shr) { self.types.fresh_integer() } else { left.ty.clone() };
         let right = self.typed(right, &ty)?;
         Ok(self.keep(right, setup))
     }
@@ -96,11 +116,19 @@ impl Checker<'_> {
         Ok(Expr::plain(IntOp::Sub, value.zero(), value, span).after(setup))
     }
 
-    pub(super) fn int_method(&mut self, a: Expr, call: &ExprMethodCall, setup: &mut Vec<Expr>) -> syn::Result<Option<Expr>> {
+    pub(super) fn int_method(
+        &mut self,
+        a: Expr,
+        call: &ExprMethodCall,
+        setup: &mut Vec<Expr>,
+    ) -> syn::Result<Option<Expr>> {
         let (name, span) = (call.method.to_string(), call.method.span());
         if name == "abs_diff" {
             let [b] = self.arguments(call, [&a.ty], setup)?;
-            let distance = a.clone().less(b.clone()).choose(b.clone().wrapping(IntOp::Sub, a.clone()), a.wrapping(IntOp::Sub, b));
+            let distance = a
+                .clone()
+                .less(b.clone())
+                .choose(b.clone().wrapping(IntOp::Sub, a.clone()), a.wrapping(IntOp::Sub, b));
             return self.unsigned(distance, call).map(Some);
         }
         let (flavour, operation) = name.split_once('_').unwrap_or(("", &name));
@@ -114,20 +142,34 @@ impl Checker<'_> {
             "shr" => IntOp::Shr,
             _ => return self.unary_int_method(a, flavour, operation, call),
         };
-        let ty = if matches!(op, IntOp::Shl | IntOp::Shr) { Type::Int(IntType { signed: false, ..IntType::I32 }) } else { a.ty.clone() };
+        let ty = if matches!(op, IntOp::Shl | IntOp::Shr) {
+            Type::Int(IntType { signed: false, ..IntType::I32 })
+        } else {
+            a.ty.clone()
+        };
         let [b] = self.arguments(call, [&ty], setup)?;
         Ok(Expr::flavoured(flavour, op, a, b, span))
     }
 
-    fn unary_int_method(&mut self, a: Expr, flavour: &str, operation: &str, call: &ExprMethodCall) -> syn::Result<Option<Expr>> {
+    fn unary_int_method(
+        &mut self,
+        a: Expr,
+        flavour: &str,
+        operation: &str,
+        call: &ExprMethodCall,
+    ) -> syn::Result<Option<Expr>> {
         let span = call.method.span();
-        let subtract = |flavour, from: Expr, what: Expr| Expr::flavoured(flavour, IntOp::Sub, from, what, span);
+        let subtract =
+            |flavour, from: Expr, what: Expr| Expr::flavoured(flavour, IntOp::Sub, from, what, span);
         // Negates a negative number, and subtracts zero from any other.
-        let (from, what) = (a.is_negative().choose(a.zero(), a.clone()), a.is_negative().choose(a.clone(), a.zero()));
+        let (from, what) =
+            (a.is_negative().choose(a.zero(), a.clone()), a.is_negative().choose(a.clone(), a.zero()));
         let value = match (flavour, operation) {
             ("is", "negative") => Some(a.is_negative()),
             ("is", "positive") => Some(a.zero().less(a)),
-            ("", "signum") => Some(a.is_negative().choose(a.zero().not(), a.zero().less(a.clone()).choose(a.one(), a.zero()))),
+            ("", "signum") => Some(
+                a.is_negative().choose(a.zero().not(), a.zero().less(a.clone()).choose(a.one(), a.zero())),
+            ),
             ("", "abs") => Some(Expr::plain(IntOp::Sub, from, what, span)),
             ("unsigned", "abs") => Some(self.unsigned(from.wrapping(IntOp::Sub, what), call)?),
             (_, "abs") => subtract(flavour, from, what),
@@ -144,7 +186,12 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn bool_method(&mut self, condition: Expr, call: &ExprMethodCall, setup: &mut Vec<Expr>) -> syn::Result<Option<Expr>> {
+    pub(super) fn bool_method(
+        &mut self,
+        condition: Expr,
+        call: &ExprMethodCall,
+        setup: &mut Vec<Expr>,
+    ) -> syn::Result<Option<Expr>> {
         let value = match call.method.to_string().as_str() {
             "then" => self.closure(call, 0, 1, Vec::new())?,
             "then_some" => {

@@ -9,13 +9,39 @@ use crate::model::{Expr, ExprKind, Family, Fault, Shape, Type};
 
 /// Methods that only move, borrow or copy a value, which a model does not distinguish.
 const IDENTITIES: [&str; 15] = [
-    "clone", "cloned", "copied", "to_owned", "to_vec", "to_path_buf", "as_ref", "as_deref", "as_str", "as_slice", "borrow", "into",
-    "iter", "into_iter", "collect",
+    "clone",
+    "cloned",
+    "copied",
+    "to_owned",
+    "to_vec",
+    "to_path_buf",
+    "as_ref",
+    "as_deref",
+    "as_str",
+    "as_slice",
+    "borrow",
+    "into",
+    "iter",
+    "into_iter",
+    "collect",
 ];
 /// Methods that change their receiver.
 const UPDATES: [&str; 15] = [
-    "insert", "remove", "remove_entry", "take", "replace", "get_or_insert", "clear", "push", "push_back", "push_front", "pop",
-    "pop_back", "pop_front", "pop_first", "pop_last",
+    "insert",
+    "remove",
+    "remove_entry",
+    "take",
+    "replace",
+    "get_or_insert",
+    "clear",
+    "push",
+    "push_back",
+    "push_front",
+    "pop",
+    "pop_back",
+    "pop_front",
+    "pop_first",
+    "pop_last",
 ];
 
 pub(super) fn is_self(written: &syn::Expr) -> bool {
@@ -24,7 +50,13 @@ pub(super) fn is_self(written: &syn::Expr) -> bool {
 
 pub(super) fn expect_arguments(call: &ExprMethodCall, expected: usize) -> syn::Result<()> {
     if call.args.len() != expected {
-        bail!(call.method, "`{}` takes {}, not {}", call.method, count(expected, "argument"), call.args.len());
+        bail!(
+            call.method,
+            "`{}` takes {}, not {}",
+            call.method,
+            count(expected, "argument"),
+            call.args.len()
+        );
     }
     Ok(())
 }
@@ -34,7 +66,10 @@ impl Checker<'_> {
         let (name, span, mut setup) = (call.method.to_string(), call.method.span(), Vec::new());
         if is_self(&call.receiver) {
             if self.role != Role::Inverse {
-                bail!(call, "only an inverse or a `#[before]` can call a method of `self`: use the names in `#[state]`, or a capture");
+                bail!(
+                    call,
+                    "only an inverse or a `#[before]` can call a method of `self`: use the names in `#[state]`, or a capture"
+                );
             }
             let (method, args) = self.own_method(call)?;
             let ty = self.known.signatures[method].returns.ty.clone();
@@ -50,7 +85,11 @@ impl Checker<'_> {
         if name == "or_insert" || name == "or_default" {
             return Ok(self.place(&syn::Expr::MethodCall(call.clone()), &mut setup)?.read().after(setup));
         }
-        let (ty, value) = if UPDATES.contains(&name.as_str()) { self.update(call, &mut setup)? } else { self.query(call, &mut setup)? };
+        let (ty, value) = if UPDATES.contains(&name.as_str()) {
+            self.update(call, &mut setup)?
+        } else {
+            self.query(call, &mut setup)?
+        };
         match value {
             Some(value) => Ok(value.after(setup)),
             None => bail!(call.method, "{}", self.unknown_method(&ty, &name)),
@@ -84,7 +123,9 @@ impl Checker<'_> {
         let value = match ty {
             Type::Collection(Family::Seq, _) => self.seq_method(receiver, call, setup),
             Type::Collection(..) => self.table_method(receiver, call, setup),
-            _ if matches!(name.as_str(), "min" | "max" | "clamp") => self.ordering_method(receiver, call, setup).map(Some),
+            _ if matches!(name.as_str(), "min" | "max" | "clamp") => {
+                self.ordering_method(receiver, call, setup).map(Some)
+            }
             Type::Data(Shape::Option, _) => self.option_method(receiver, call, setup),
             Type::Bool => self.bool_method(receiver, call, setup),
             _ if self.types.is_integer(&ty) => self.int_method(receiver, call, setup),
@@ -93,10 +134,18 @@ impl Checker<'_> {
         Ok((ty, value?))
     }
 
-    fn ordering_method(&mut self, a: Expr, call: &ExprMethodCall, setup: &mut Vec<Expr>) -> syn::Result<Expr> {
+    fn ordering_method(
+        &mut self,
+        a: Expr,
+        call: &ExprMethodCall,
+        setup: &mut Vec<Expr>,
+    ) -> syn::Result<Expr> {
         if call.method == "clamp" {
             let [low, high] = self.arguments(call, [&a.ty, &a.ty], setup)?;
-            let clamped = a.clone().less(low.clone()).choose(low.clone(), high.clone().less(a.clone()).choose(high.clone(), a));
+            let clamped = a
+                .clone()
+                .less(low.clone())
+                .choose(low.clone(), high.clone().less(a.clone()).choose(high.clone(), a));
             return Ok(high.less(low).faults(Fault::Assertion, clamped, call.method.span()));
         }
         let [b] = self.arguments(call, [&a.ty], setup)?;
@@ -106,7 +155,10 @@ impl Checker<'_> {
 
     fn unknown_method(&self, ty: &Type, name: &str) -> String {
         let advice = match ty {
-            Type::Opaque(_) => "it is opaque, so it can only be stored and compared; pass what you need of it as an argument".to_owned(),
+            Type::Opaque(_) => {
+                "it is opaque, so it can only be stored and compared; pass what you need of it as an argument"
+                    .to_owned()
+            }
             Type::Collection(family, _) => suggest(name, collections::methods(*family)),
             Type::Data(Shape::Option, _) => suggest(name, options::METHODS),
             Type::Bool => suggest(name, arithmetic::BOOL_METHODS),
@@ -126,7 +178,12 @@ impl Checker<'_> {
     }
 
     /// Checks a call's arguments against their types, and keeps them.
-    pub(super) fn arguments<const N: usize>(&mut self, call: &ExprMethodCall, types: [&Type; N], setup: &mut Vec<Expr>) -> syn::Result<[Expr; N]> {
+    pub(super) fn arguments<const N: usize>(
+        &mut self,
+        call: &ExprMethodCall,
+        types: [&Type; N],
+        setup: &mut Vec<Expr>,
+    ) -> syn::Result<[Expr; N]> {
         expect_arguments(call, N)?;
         let mut kept = std::array::from_fn(|_| Expr::unit(call.method.span()));
         for ((slot, written), ty) in kept.iter_mut().zip(&call.args).zip(types) {
@@ -137,11 +194,25 @@ impl Checker<'_> {
     }
 
     /// The body of the closure that is argument `at` of `of`, with `inputs` for its parameters.
-    pub(super) fn closure(&mut self, call: &ExprMethodCall, at: usize, of: usize, inputs: Vec<Expr>) -> syn::Result<Expr> {
+    pub(super) fn closure(
+        &mut self,
+        call: &ExprMethodCall,
+        at: usize,
+        of: usize,
+        inputs: Vec<Expr>,
+    ) -> syn::Result<Expr> {
         expect_arguments(call, of)?;
         let closure = match strip(&call.args[at]) {
-            syn::Expr::Closure(closure) if closure.inputs.len() == inputs.len() && closure.asyncness.is_none() => closure,
-            other => bail!(other, "write a closure here, such as `{} …`", if inputs.is_empty() { "||" } else { "|x|" }),
+            syn::Expr::Closure(closure)
+                if closure.inputs.len() == inputs.len() && closure.asyncness.is_none() =>
+            {
+                closure
+            }
+            other => bail!(
+                other,
+                "write a closure here, such as `{} …`",
+                if inputs.is_empty() { "||" } else { "|x|" }
+            ),
         };
         self.scoped(|this| {
             let mut setup = Vec::new();

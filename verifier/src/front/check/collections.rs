@@ -14,18 +14,27 @@ pub(super) fn methods(family: Family) -> Vec<&'static str> {
     let own: &[_] = match family {
         Family::Set => &["contains", "take"],
         Family::Map => &["contains_key", "get_key_value", "remove_entry", "keys", "entry"],
-        Family::Seq => &["contains", "front", "back", "push", "push_back", "push_front", "pop", "pop_back", "pop_front"],
+        Family::Seq => {
+            &["contains", "front", "back", "push", "push_back", "push_front", "pop", "pop_back", "pop_front"]
+        }
     };
     [&common[..], own, if family == Family::Seq { &[] } else { &ordered }].concat()
 }
 
 impl Checker<'_> {
     /// A method that reads a set or a map.
-    pub(super) fn table_method(&mut self, table: Expr, call: &ExprMethodCall, setup: &mut Vec<Expr>) -> syn::Result<Option<Expr>> {
+    pub(super) fn table_method(
+        &mut self,
+        table: Expr,
+        call: &ExprMethodCall,
+        setup: &mut Vec<Expr>,
+    ) -> syn::Result<Option<Expr>> {
         let is_map = matches!(table.ty, Type::Collection(Family::Map, _));
         let (name, key_type) = (call.method.to_string(), table.ty.arguments()[0].clone());
         Ok(Some(match (name.as_str(), is_map) {
-            ("contains", false) | ("contains_key", true) => self.arguments(call, [&key_type], setup).map(|[key]| table.get(key).is(SOME))?,
+            ("contains", false) | ("contains_key", true) => {
+                self.arguments(call, [&key_type], setup).map(|[key]| table.get(key).is(SOME))?
+            }
             ("get", true) => self.arguments(call, [&key_type], setup).map(|[key]| table.get(key))?,
             ("get", false) | ("get_key_value", true) => {
                 let [key] = self.arguments(call, [&key_type], setup)?;
@@ -33,13 +42,23 @@ impl Checker<'_> {
             }
             ("first" | "last", _) | ("first_key_value" | "last_key_value", true) => {
                 expect_arguments(call, 0)?;
-                self.end(&table, table.clone(), if name.starts_with("first") { Least } else { Greatest }, setup).1
+                self.end(
+                    &table,
+                    table.clone(),
+                    if name.starts_with("first") { Least } else { Greatest },
+                    setup,
+                )
+                .1
             }
             ("higher" | "ceiling" | "lower" | "floor", _) => {
                 let [key] = self.arguments(call, [&key_type], setup)?;
                 let near = key.bound(if name == "higher" || name == "lower" { EXCLUDED } else { INCLUDED });
                 let far = Expr::leaf(ExprKind::Construct(UNBOUNDED), &near.ty, near.span);
-                let (bounds, end) = if name == "higher" || name == "ceiling" { ([near, far], Least) } else { ([far, near], Greatest) };
+                let (bounds, end) = if name == "higher" || name == "ceiling" {
+                    ([near, far], Least)
+                } else {
+                    ([far, near], Greatest)
+                };
                 self.end(&table, table.clone().derive(CollectionOp::Within, bounds), end, setup).1
             }
             ("range", _) => {
@@ -48,7 +67,11 @@ impl Checker<'_> {
             }
             ("keys", true) => {
                 expect_arguments(call, 0)?;
-                table.with(ExprKind::Collection(CollectionOp::Keys), [], Type::collection(Family::Set, key_type, Type::unit()))
+                table.with(
+                    ExprKind::Collection(CollectionOp::Keys),
+                    [],
+                    Type::collection(Family::Set, key_type, Type::unit()),
+                )
             }
             _ => return self.size_method(table, call),
         }))
@@ -75,19 +98,35 @@ impl Checker<'_> {
         expect_arguments(call, 0).map(|()| Some(value))
     }
 
-    pub(super) fn table_update(&mut self, place: &Place, call: &ExprMethodCall, setup: &mut Vec<Expr>) -> syn::Result<Option<Expr>> {
+    pub(super) fn table_update(
+        &mut self,
+        place: &Place,
+        call: &ExprMethodCall,
+        setup: &mut Vec<Expr>,
+    ) -> syn::Result<Option<Expr>> {
         let (table, name, span) = (place.read(), call.method.to_string(), call.method.span());
         let is_map = matches!(table.ty, Type::Collection(Family::Map, _));
         let [key_type, value_type] = [0, 1].map(|at| table.ty.arguments()[at].clone());
         let put = |key: Expr, value: Expr| place.write(table.clone().derive(CollectionOp::Put, [key, value]));
         let nothing = Expr::none(&value_type, span);
         let (key, value) = match (name.as_str(), is_map) {
-            ("insert", true) => self.arguments(call, [&key_type, &value_type], setup).map(|[key, value]| (key, value.some()))?,
-            ("insert", false) => self.arguments(call, [&key_type], setup).map(|[key]| (key, Expr::unit(span).some()))?,
-            ("remove", _) | ("take", false) | ("remove_entry", true) => self.arguments(call, [&key_type], setup).map(|[key]| (key, nothing))?,
+            ("insert", true) => self
+                .arguments(call, [&key_type, &value_type], setup)
+                .map(|[key, value]| (key, value.some()))?,
+            ("insert", false) => {
+                self.arguments(call, [&key_type], setup).map(|[key]| (key, Expr::unit(span).some()))?
+            }
+            ("remove", _) | ("take", false) | ("remove_entry", true) => {
+                self.arguments(call, [&key_type], setup).map(|[key]| (key, nothing))?
+            }
             ("pop_first" | "pop_last", _) => {
                 expect_arguments(call, 0)?;
-                let (key, found) = self.end(&table, table.clone(), if name == "pop_first" { Least } else { Greatest }, setup);
+                let (key, found) = self.end(
+                    &table,
+                    table.clone(),
+                    if name == "pop_first" { Least } else { Greatest },
+                    setup,
+                );
                 let found = self.keep(found, setup);
                 setup.push(key.clone().is(SOME).choose(put(key.content(), nothing), Expr::unit(span)));
                 return Ok(Some(found));
@@ -106,7 +145,12 @@ impl Checker<'_> {
         Ok(Some(result))
     }
 
-    pub(super) fn seq_method(&mut self, seq: Expr, call: &ExprMethodCall, setup: &mut Vec<Expr>) -> syn::Result<Option<Expr>> {
+    pub(super) fn seq_method(
+        &mut self,
+        seq: Expr,
+        call: &ExprMethodCall,
+        setup: &mut Vec<Expr>,
+    ) -> syn::Result<Option<Expr>> {
         let (len, item_type) = (self.len(seq.clone()), seq.ty.arguments()[1].clone());
         let index = match call.method.to_string().as_str() {
             "get" => self.arguments(call, [&len.ty], setup).map(|[index]| index)?,
@@ -121,13 +165,23 @@ impl Checker<'_> {
         Ok(Some(seq.get(index)))
     }
 
-    pub(super) fn seq_update(&mut self, place: &Place, call: &ExprMethodCall, setup: &mut Vec<Expr>) -> syn::Result<Option<Expr>> {
+    pub(super) fn seq_update(
+        &mut self,
+        place: &Place,
+        call: &ExprMethodCall,
+        setup: &mut Vec<Expr>,
+    ) -> syn::Result<Option<Expr>> {
         let (seq, span) = (place.read(), call.method.span());
         let (len, item_type) = (self.len(seq.clone()), seq.ty.arguments()[1].clone());
-        let insert = |index: Expr, item: Expr| place.write(seq.clone().derive(CollectionOp::InsertAt, [index, item]));
+        let insert =
+            |index: Expr, item: Expr| place.write(seq.clone().derive(CollectionOp::InsertAt, [index, item]));
         let index = match call.method.to_string().as_str() {
-            "push" | "push_back" => return self.arguments(call, [&item_type], setup).map(|[item]| Some(insert(len, item))),
-            "push_front" => return self.arguments(call, [&item_type], setup).map(|[item]| Some(insert(len.zero(), item))),
+            "push" | "push_back" => {
+                return self.arguments(call, [&item_type], setup).map(|[item]| Some(insert(len, item)));
+            }
+            "push_front" => {
+                return self.arguments(call, [&item_type], setup).map(|[item]| Some(insert(len.zero(), item)));
+            }
             "insert" => {
                 let [index, item] = self.arguments(call, [&len.ty, &item_type], setup)?;
                 return Ok(Some(len.less(index.clone()).faults(Fault::Index, insert(index, item), span)));

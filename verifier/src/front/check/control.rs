@@ -80,7 +80,9 @@ impl Checker<'_> {
         if parts > limits::EXPRESSION_PARTS {
             bail!(written.cond, "this chain of `if let … &&` is too long: use `match` with guards");
         }
-        let nest = |then: Expr, Condition { setup, test, bindings }| test.choose(then.after(bindings), otherwise.clone()).after(setup);
+        let nest = |then: Expr, Condition { setup, test, bindings }| {
+            test.choose(then.after(bindings), otherwise.clone()).after(setup)
+        };
         Ok(conditions.into_iter().rev().fold(then, nest))
     }
 

@@ -39,9 +39,13 @@ impl Checker<'_> {
             let (expected, found) = (self.types.show(ty), self.types.show(&expr.ty));
             let advice = match self.types.resolve(&expr.ty) {
                 Type::Int(_) if self.types.is_integer(ty) => format!(": convert it with `as {expected}`"),
-                _ if expected == found => ": these are two types of one name; make it a parameter of the impl".to_owned(),
+                _ if expected == found => {
+                    ": these are two types of one name; make it a parameter of the impl".to_owned()
+                }
                 _ if expected == format!("Option<{found}>") => ": wrap it in `Some(…)`".to_owned(),
-                _ if found == format!("Option<{expected}>") => ": take it apart with `match`, `if let` or `unwrap_or`".to_owned(),
+                _ if found == format!("Option<{expected}>") => {
+                    ": take it apart with `match`, `if let` or `unwrap_or`".to_owned()
+                }
                 _ => String::new(),
             };
             bail!(at, "expected `{expected}`, found `{found}`{advice}");
@@ -101,7 +105,9 @@ impl Checker<'_> {
     }
 
     fn effect(&mut self, written: &syn::Expr) -> syn::Result<Expr> {
-        if matches!(self.role, Role::Lock | Role::Inverse) && matches!(written, syn::Expr::Path(path) if path.path.is_ident("auto")) {
+        if matches!(self.role, Role::Lock | Role::Inverse)
+            && matches!(written, syn::Expr::Path(path) if path.path.is_ident("auto"))
+        {
             bail!(written, "`auto` is not supported: write out what it stands for");
         }
         if let (Role::Lock, Some(locks)) = (self.role, self.lock(written)?) {
@@ -112,7 +118,10 @@ impl Checker<'_> {
         match self.role {
             _ if expr.ty.is_unit() => Ok(expr),
             Role::Lock if !acts && !matches!(expr.kind, ExprKind::Fault(_)) => {
-                bail!(written, "this takes no lock: write a mode and a region, such as `write(x)`, `read(x..y)` or `read(..)`")
+                bail!(
+                    written,
+                    "this takes no lock: write a mode and a region, such as `write(x)`, `read(x..y)` or `read(..)`"
+                )
             }
             Role::Inverse if !acts && !matches!(expr.kind, ExprKind::Fault(_)) => {
                 bail!(written, "this undoes nothing: call a modelled method, as in `self.remove(&x)`")
@@ -137,7 +146,10 @@ impl Checker<'_> {
                 };
                 (magnitude, negative != digits.starts_with('-'), self.known.types.int(int.suffix()))
             }
-            _ => bail!(written, "a model has constants for integers and `bool` only: pass any other value as an argument"),
+            _ => bail!(
+                written,
+                "a model has constants for integers and `bool` only: pass any other value as an argument"
+            ),
         };
         let ty = ty.map_or_else(|| self.types.fresh_integer(), Type::Int);
         Ok(Expr::leaf(ExprKind::Literal(Literal::Number(magnitude, negative)), &ty, written.span()))
@@ -186,8 +198,13 @@ impl Checker<'_> {
 
 pub(super) fn tuple_index(ty: &Type, member: &Member) -> syn::Result<usize> {
     match (ty, member) {
-        (Type::Data(Shape::Tuple, fields), Member::Unnamed(at)) if (at.index as usize) < fields.len() => Ok(at.index as usize),
-        (Type::Opaque(_), _) => bail!(member, "`{ty}` is opaque, so a model cannot see its fields: pass the field as an argument of its own"),
+        (Type::Data(Shape::Tuple, fields), Member::Unnamed(at)) if (at.index as usize) < fields.len() => {
+            Ok(at.index as usize)
+        }
+        (Type::Opaque(_), _) => bail!(
+            member,
+            "`{ty}` is opaque, so a model cannot see its fields: pass the field as an argument of its own"
+        ),
         _ => bail!(member, "`{ty}` has no such field"),
     }
 }
@@ -195,14 +212,24 @@ pub(super) fn tuple_index(ty: &Type, member: &Member) -> syn::Result<usize> {
 fn unsupported(written: &syn::Expr) -> &'static str {
     use syn::Expr as E;
     match written {
-        E::ForLoop(_) | E::While(_) | E::Loop(_) => "a model has no loops: state the outcome with the methods of `Set`, `Map` and `Seq`",
-        E::Return(_) | E::Break(_) | E::Continue(_) | E::Try(_) => "a model cannot leave early: use `if … else` or `match`",
-        E::Closure(_) => "a closure can only be the argument of a method such as `map`: write its body here instead",
+        E::ForLoop(_) | E::While(_) | E::Loop(_) => {
+            "a model has no loops: state the outcome with the methods of `Set`, `Map` and `Seq`"
+        }
+        E::Return(_) | E::Break(_) | E::Continue(_) | E::Try(_) => {
+            "a model cannot leave early: use `if … else` or `match`"
+        }
+        E::Closure(_) => {
+            "a closure can only be the argument of a method such as `map`: write its body here instead"
+        }
         E::Range(_) => "a range can only be a lock's region, or go with `range` or `contains`",
         E::Reference(_) => "a model works on values, so it has no `&mut`: assign to the state itself",
         E::Array(_) | E::Repeat(_) => "a model has no arrays: use a tuple, or `Seq::from([…])`",
-        E::Struct(_) => "a struct is opaque, so a model cannot build one: pass it as an argument, or use a tuple",
+        E::Struct(_) => {
+            "a struct is opaque, so a model cannot build one: pass it as an argument, or use a tuple"
+        }
         E::Let(_) => "`let` can only be a statement, or a condition of `if`",
-        _ => "the model language does not have this expression: use `let`, `if`, `match`, operators and the methods in the reference",
+        _ => {
+            "the model language does not have this expression: use `let`, `if`, `match`, operators and the methods in the reference"
+        }
     }
 }

@@ -36,23 +36,40 @@ impl Checker<'_> {
         let (literal, int) = match (self.known.types.int(&owner), name.as_str()) {
             (Some(int), "MIN") => (Literal::Min, int),
             (Some(int), "MAX") => (Literal::Max, int),
-            _ => bail!(written, "a model cannot see the value of `{name}`: write it out, or pass it as an argument"),
+            _ => bail!(
+                written,
+                "a model cannot see the value of `{name}`: write it out, or pass it as an argument"
+            ),
         };
         Ok(Expr::leaf(ExprKind::Literal(literal), &Type::Int(int), written.span()))
     }
 
-    fn construct(&mut self, shape: Shape, variant: usize, args: &[&syn::Expr], at: &syn::ExprPath) -> syn::Result<Expr> {
+    fn construct(
+        &mut self,
+        shape: Shape,
+        variant: usize,
+        args: &[&syn::Expr],
+        at: &syn::ExprPath,
+    ) -> syn::Result<Expr> {
         let content = [self.types.fresh()];
         let fields = shape.fields(variant, &content);
         if args.len() != fields.len() {
             bail!(at, "`{}` takes {}", shape.variant_names()[variant], count(fields.len(), "argument"));
         }
-        let args = args.iter().zip(fields).map(|(arg, ty)| self.typed(arg, ty)).collect::<syn::Result<_>>()?;
-        Ok(Expr { kind: ExprKind::Construct(variant), args, ty: Type::Data(shape, content.into()), span: at.span() })
+        let args =
+            args.iter().zip(fields).map(|(arg, ty)| self.typed(arg, ty)).collect::<syn::Result<_>>()?;
+        Ok(Expr {
+            kind: ExprKind::Construct(variant),
+            args,
+            ty: Type::Data(shape, content.into()),
+            span: at.span(),
+        })
     }
 
     pub(super) fn function(&mut self, call: &ExprCall) -> syn::Result<Expr> {
-        let syn::Expr::Path(path) = strip(&call.func) else { bail!(call.func, "a model cannot call this: write out what it computes") };
+        let syn::Expr::Path(path) = strip(&call.func) else {
+            bail!(call.func, "a model cannot call this: write out what it computes")
+        };
         let args: Vec<_> = call.args.iter().collect();
         if let Some((shape, variant)) = variant_named(&path.path) {
             return self.construct(shape, variant, &args, path);
@@ -63,21 +80,31 @@ impl Checker<'_> {
             ("new" | "default", [], _, Some(ty)) => Ok(Expr::default(&ty, span)),
             ("default", [], None, _) if owner == "Default" => Ok(Expr::default(&self.types.fresh(), span)),
             ("from", [syn::Expr::Array(array)], _, Some(ty)) => self.listed(array, &ty),
-            ("from", [value], Some(int), _) => Ok(self.value(value)?.with(ExprKind::Cast, [], Type::Int(int))),
-            ("replace" | "take", [syn::Expr::Reference(target), rest @ ..], ..) if owner == "mem" && rest.len() == usize::from(name == "replace") => {
+            ("from", [value], Some(int), _) => {
+                Ok(self.value(value)?.with(ExprKind::Cast, [], Type::Int(int)))
+            }
+            ("replace" | "take", [syn::Expr::Reference(target), rest @ ..], ..)
+                if owner == "mem" && rest.len() == usize::from(name == "replace") =>
+            {
                 let place = self.place(&target.expr, &mut setup)?;
                 let ty = place.read().ty;
-                let new = rest.first().map_or_else(|| Ok(Expr::default(&ty, span)), |new| self.typed(new, &ty))?;
+                let new =
+                    rest.first().map_or_else(|| Ok(Expr::default(&ty, span)), |new| self.typed(new, &ty))?;
                 let new = self.keep(new, &mut setup);
                 Ok(self.replace(&place, new, &mut setup).after(setup))
             }
             _ if self.known.modes.iter().any(|mode| mode.name == name) => {
                 bail!(path, "a lock is a statement of `#[lock(…)]`, and has no value")
             }
-            _ if self.role == Role::Inverse && self.known.signatures.iter().any(|method| method.name == name) => {
+            _ if self.role == Role::Inverse
+                && self.known.signatures.iter().any(|method| method.name == name) =>
+            {
                 bail!(path, "call it as a method: `self.{name}(…)`")
             }
-            _ => bail!(path, "a model cannot call `{name}`: write out what it computes, or pass its value as an argument"),
+            _ => bail!(
+                path,
+                "a model cannot call `{name}`: write out what it computes, or pass its value as an argument"
+            ),
         }
     }
 
@@ -86,7 +113,9 @@ impl Checker<'_> {
         Some(match name {
             "Set" | "HashSet" | "BTreeSet" => Type::collection(Family::Set, key, Type::unit()),
             "Map" | "HashMap" | "BTreeMap" => Type::collection(Family::Map, key, value),
-            "Seq" | "Vec" | "VecDeque" => Type::collection(Family::Seq, Type::Int(self.known.types.usize), value),
+            "Seq" | "Vec" | "VecDeque" => {
+                Type::collection(Family::Seq, Type::Int(self.known.types.usize), value)
+            }
             _ => return None,
         })
     }
@@ -97,8 +126,12 @@ impl Checker<'_> {
         let (mut setup, mut collection) = (Vec::new(), Expr::default(ty, span));
         for element in &array.elems {
             let (op, operands) = match ty {
-                Type::Collection(Family::Set, _) => (CollectionOp::Put, [self.typed(element, key)?, Expr::unit(span).some()]),
-                Type::Collection(Family::Seq, _) => (CollectionOp::InsertAt, [self.len(collection.clone()), self.typed(element, value)?]),
+                Type::Collection(Family::Set, _) => {
+                    (CollectionOp::Put, [self.typed(element, key)?, Expr::unit(span).some()])
+                }
+                Type::Collection(Family::Seq, _) => {
+                    (CollectionOp::InsertAt, [self.len(collection.clone()), self.typed(element, value)?])
+                }
                 _ => {
                     let pair = self.typed(element, &Type::tuple([key.clone(), value.clone()]))?;
                     let pair = self.keep(pair, &mut setup);
@@ -115,7 +148,9 @@ impl Checker<'_> {
         match names(&call.path).1.as_str() {
             "unreachable" | "panic" => Ok(Expr::fault(Fault::Assertion, &self.types.fresh(), span)),
             "assert" => {
-                let args = call.parse_body_with(|input: ParseStream<'_>| input.parse_terminated(<syn::Expr as syn::parse::Parse>::parse, Token![,]))?;
+                let args = call.parse_body_with(|input: ParseStream<'_>| {
+                    input.parse_terminated(<syn::Expr as syn::parse::Parse>::parse, Token![,])
+                })?;
                 let Some(condition) = args.first() else { bail!(call, "`assert!` takes a condition") };
                 Ok(self.typed(condition, &Type::Bool)?.not().faults(Fault::Assertion, Expr::unit(span), span))
             }
@@ -125,11 +160,15 @@ impl Checker<'_> {
                 let value = self.keep(value, &mut setup);
                 self.scoped(|this| {
                     let (test, bindings) = this.pattern(&pattern, value)?;
-                    let guard = guard.map_or(Ok(Expr::bool(true, span)), |guard| this.typed(&guard, &Type::Bool))?;
+                    let guard =
+                        guard.map_or(Ok(Expr::bool(true, span)), |guard| this.typed(&guard, &Type::Bool))?;
                     Ok(test.and(guard.after(bindings)).after(setup))
                 })
             }
-            _ => bail!(call.path, "a model cannot expand this macro: only `matches!`, `assert!` and `unreachable!` are known"),
+            _ => bail!(
+                call.path,
+                "a model cannot expand this macro: only `matches!`, `assert!` and `unreachable!` are known"
+            ),
         }
     }
 }

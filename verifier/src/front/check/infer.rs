@@ -43,7 +43,9 @@ impl Inference {
                 Knowledge::Is(known) => self.substitute(known, unknown, budget),
                 other => unknown(*id, matches!(other, Knowledge::Integer)),
             },
-            Type::Data(shape, args) => Type::Data(*shape, args.iter().map(|arg| self.substitute(arg, unknown, budget)).collect()),
+            Type::Data(shape, args) => {
+                Type::Data(*shape, args.iter().map(|arg| self.substitute(arg, unknown, budget)).collect())
+            }
             Type::Collection(family, args) => {
                 let [key, value] = args.each_ref().map(|arg| self.substitute(arg, unknown, budget));
                 Type::collection(*family, key, value)
@@ -131,10 +133,16 @@ impl Checker<'_> {
                 });
             }
             (ExprKind::Default, _) if !ty.has_default() => {
-                return Err(format!("a model knows no default value of `{ty}`: pass the value as an argument"));
+                return Err(format!(
+                    "a model knows no default value of `{ty}`: pass the value as an argument"
+                ));
             }
-            (ExprKind::Lt, _) if on_collections => return Err("collections have no order: compare their lengths".to_owned()),
-            (ExprKind::Not | ExprKind::Int(IntOp::And | IntOp::Or | IntOp::Xor), _) if !matches!(ty, Type::Bool | Type::Int(_)) => {
+            (ExprKind::Lt, _) if on_collections => {
+                return Err("collections have no order: compare their lengths".to_owned());
+            }
+            (ExprKind::Not | ExprKind::Int(IntOp::And | IntOp::Or | IntOp::Xor), _)
+                if !matches!(ty, Type::Bool | Type::Int(_)) =>
+            {
                 return Err(format!("this operator takes a `bool` or an integer, not `{ty}`"));
             }
             (ExprKind::Cast, _) if !matches!(operand, Some(Type::Bool | Type::Int(_))) => {
@@ -144,7 +152,9 @@ impl Checker<'_> {
                 return Err("a collection cannot hold another: use a set or a map of tuples".to_owned());
             }
             (ExprKind::Collection(CollectionOp::Len), _) => {}
-            (ExprKind::Collection(_) | ExprKind::Eq | ExprKind::Default, _) if self.role.runs() && (on_collections || ty.contains_collection()) => {
+            (ExprKind::Collection(_) | ExprKind::Eq | ExprKind::Default, _)
+                if self.role.runs() && (on_collections || ty.contains_collection()) =>
+            {
                 return Err("this attribute also runs as code, where a collection can only be measured or passed on: \
                             do the rest in an `#[undo_only]` method, or lock more"
                     .to_owned());

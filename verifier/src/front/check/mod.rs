@@ -14,6 +14,8 @@ mod places;
 mod regions;
 mod scope;
 
+use std::cell::OnceCell;
+
 use proc_macro2::Span;
 use syn::{Error, Ident, Pat, Stmt};
 
@@ -34,6 +36,8 @@ pub(super) struct Declarations {
     pub(super) constants: usize,
     pub(super) modes: Vec<Mode>,
     pub(super) signatures: Vec<Signature>,
+    /// The type of the first lock that spells out its key's, for the bare numbers in others.
+    pub(super) key: OnceCell<Type>,
 }
 
 /// The attribute that an expression is in.
@@ -74,8 +78,16 @@ pub(super) struct Checker<'a> {
 }
 
 impl Declarations {
-    pub(super) fn checker<'a>(&'a self, role: Role, method: Option<&'a Signature>, frame: &Frame) -> Checker<'a> {
-        let named = frame.iter().enumerate().filter_map(|(slot, (name, ty))| Some(Local::given(name.as_ref()?, slot, ty)));
+    pub(super) fn checker<'a>(
+        &'a self,
+        role: Role,
+        method: Option<&'a Signature>,
+        frame: &Frame,
+    ) -> Checker<'a> {
+        let named = frame
+            .iter()
+            .enumerate()
+            .filter_map(|(slot, (name, ty))| Some(Local::given(name.as_ref()?, slot, ty)));
         let (scope, slots) = (named.collect(), frame.len());
         Checker { known: self, role, method, types: Inference::default(), scope, slots, depth: 0 }
     }
@@ -109,7 +121,11 @@ impl Declarations {
         }
         let names: Vec<_> = frame.iter().filter_map(|(name, _)| name.as_ref()).collect();
         if let Some(at) = (0..names.len()).find(|&at| names[..at].contains(&names[at])) {
-            bail!(names[at], "`{}` is used twice: give each its own name, and compare them after `=>`", names[at]);
+            bail!(
+                names[at],
+                "`{}` is used twice: give each its own name, and compare them after `=>`",
+                names[at]
+            );
         }
         let predicate = self.checker(Role::Predicate, None, &frame).whole(&written.predicate, &Type::Bool)?;
         Ok((methods, predicate))
@@ -118,7 +134,11 @@ impl Declarations {
     fn method(&self, name: &Ident, args: usize) -> syn::Result<usize> {
         let Some(at) = self.signatures.iter().position(|signature| signature.name == *name) else {
             let names = self.signatures.iter().map(|signature| &signature.name);
-            bail!(name, "no method `{name}` has a `#[model]` in this impl: {}", suggest(&name.to_string(), names));
+            bail!(
+                name,
+                "no method `{name}` has a `#[model]` in this impl: {}",
+                suggest(&name.to_string(), names)
+            );
         };
         match self.signatures[at].params.len() {
             params if params == args => Ok(at),
@@ -136,10 +156,16 @@ impl Checker<'_> {
     pub(super) fn model(mut self, body: &[Stmt], returns: &Type, span: Span) -> syn::Result<Expr> {
         if returns.is_unit() {
             let expr = self.block(body, Want::Effect, span)?;
-            if let (Some(Stmt::Expr(last, None)), false) = (body.last(), expr.any(&|kind| matches!(kind, ExprKind::Assign(_)))) {
+            if let (Some(Stmt::Expr(last, None)), false) =
+                (body.last(), expr.any(&|kind| matches!(kind, ExprKind::Assign(_))))
+            {
                 let value = self.block(body, Want::Value, span)?;
                 if self.types.unify(&value.ty, returns).is_err() {
-                    bail!(last, "the model gives `{}`, but the method returns nothing: add the return type", self.types.show(&value.ty));
+                    bail!(
+                        last,
+                        "the model gives `{}`, but the method returns nothing: add the return type",
+                        self.types.show(&value.ty)
+                    );
                 }
             }
             return self.finish(expr);
@@ -147,24 +173,37 @@ impl Checker<'_> {
         let expr = self.block(body, Want::Value, span)?;
         let listed = match (self.types.resolve(&expr.ty), returns) {
             (Type::Collection(Family::Set, parts), Type::Collection(Family::Seq, seq)) => parts[0] == seq[1],
-            (Type::Collection(Family::Map, parts), Type::Collection(Family::Seq, seq)) => Type::tuple(parts.to_vec()) == seq[1],
+            (Type::Collection(Family::Map, parts), Type::Collection(Family::Seq, seq)) => {
+                Type::tuple(parts.to_vec()) == seq[1]
+            }
             _ => false,
         };
         // A `Vec` that lists a set or a map in order says no more and no less than that does.
         if !listed && self.types.unify(&expr.ty, returns).is_err() {
             let gives = self.types.show(&expr.ty);
-            let message = format!("the model gives `{gives}`, but the method returns `{returns}`: make the model end in the method's result");
-            return Err(body.last().map_or_else(|| Error::new(span, &message), |last| Error::new_spanned(last, &message)));
+            let message = format!(
+                "the model gives `{gives}`, but the method returns `{returns}`: make the model end in the method's result"
+            );
+            return Err(body
+                .last()
+                .map_or_else(|| Error::new(span, &message), |last| Error::new_spanned(last, &message)));
         }
         self.finish(expr)
     }
 
-    pub(super) fn locks<'e>(mut self, written: impl Iterator<Item = &'e syn::Expr>, span: Span) -> syn::Result<Expr> {
+    pub(super) fn locks<'e>(
+        mut self,
+        written: impl Iterator<Item = &'e syn::Expr>,
+        span: Span,
+    ) -> syn::Result<Expr> {
         let locks = written.map(|lock| self.expr(lock, Want::Effect)).collect::<syn::Result<_>>()?;
         let expr = self.finish(Expr::unit(span).after(locks))?;
         let mut spans = Vec::new();
         expr.walk(&mut |part| spans.extend(matches!(part.kind, ExprKind::Lock(_)).then_some(part.span)));
-        let message = format!("a method has at most {} locks: lock a range, or everything with `..`", limits::LOCKS_OF_A_METHOD);
+        let message = format!(
+            "a method has at most {} locks: lock a range, or everything with `..`",
+            limits::LOCKS_OF_A_METHOD
+        );
         spans.get(limits::LOCKS_OF_A_METHOD).map_or(Ok(expr), |&extra| Err(Error::new(extra, message)))
     }
 
@@ -186,11 +225,18 @@ impl Checker<'_> {
         }
         let call = match expr::strip(&written.call) {
             syn::Expr::MethodCall(call) if calls::is_self(&call.receiver) => call,
-            other => bail!(other, "a capture is one call of a read-only method, as in `#[before(old = self.get())]`"),
+            other => bail!(
+                other,
+                "a capture is one call of a read-only method, as in `#[before(old = self.get())]`"
+            ),
         };
         let (method, args) = self.own_method(call)?;
         if self.known.signatures[method].undo_only {
-            bail!(call.method, "`{}` is `#[undo_only]`, so it has no locks to read under: capture a boosted method", call.method);
+            bail!(
+                call.method,
+                "`{}` is `#[undo_only]`, so it has no locks to read under: capture a boosted method",
+                call.method
+            );
         }
         Ok((method, args.into_iter().map(|arg| self.finish(arg)).collect::<syn::Result<_>>()?))
     }

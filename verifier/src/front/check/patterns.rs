@@ -47,12 +47,22 @@ impl Checker<'_> {
             }
             Pat::Ident(pat) if pat.by_ref.is_none() || pat.mutability.is_none() => {
                 if bindings.iter().any(|binding| binding.name == pat.ident) {
-                    bail!(pat.ident, "`{}` is bound twice in this pattern: use two names and a guard", pat.ident);
+                    bail!(
+                        pat.ident,
+                        "`{}` is bound twice in this pattern: use two names and a guard",
+                        pat.ident
+                    );
                 }
-                bindings.push(Binding { name: pat.ident.clone(), mutable: pat.mutability.is_some(), value: value.clone() });
+                bindings.push(Binding {
+                    name: pat.ident.clone(),
+                    mutable: pat.mutability.is_some(),
+                    value: value.clone(),
+                });
                 pat.subpat.as_ref().map_or(Ok(always), |(_, inner)| self.test(inner, value, bindings))
             }
-            Pat::Path(path) if variant_named(&path.path).is_some() => self.variant(&path.path, &no_fields, value, bindings),
+            Pat::Path(path) if variant_named(&path.path).is_some() => {
+                self.variant(&path.path, &no_fields, value, bindings)
+            }
             Pat::TupleStruct(pat) => self.variant(&pat.path, &pat.elems, value, bindings),
             Pat::Tuple(pat) => {
                 let has_rest = pat.elems.iter().any(|elem| matches!(elem, Pat::Rest(_)));
@@ -67,7 +77,10 @@ impl Checker<'_> {
             Pat::Path(path) => self.equal_to(&syn::Expr::Path(path.clone()), value),
             Pat::Range(range) => self.in_range(range, value),
             Pat::Or(pat) => self.alternatives(pat, &value, bindings),
-            _ => bail!(written, "the model language does not have this pattern: use names, `_`, tuples, `Some`, `None`, numbers and ranges"),
+            _ => bail!(
+                written,
+                "the model language does not have this pattern: use names, `_`, tuples, `Some`, `None`, numbers and ranges"
+            ),
         }
     }
 
@@ -85,14 +98,27 @@ impl Checker<'_> {
         if let Some(end) = &range.end {
             let end = self.typed(end, &value.ty)?;
             let end = self.keep(end, &mut setup);
-            test = test.and(if let RangeLimits::Closed(_) = range.limits { end.less(value).not() } else { value.less(end) });
+            test = test.and(if let RangeLimits::Closed(_) = range.limits {
+                end.less(value).not()
+            } else {
+                value.less(end)
+            });
         }
         Ok(test.after(setup))
     }
 
-    fn variant(&mut self, path: &syn::Path, fields: &Punctuated<Pat, Token![,]>, value: Expr, bindings: &mut Vec<Binding>) -> syn::Result<Expr> {
+    fn variant(
+        &mut self,
+        path: &syn::Path,
+        fields: &Punctuated<Pat, Token![,]>,
+        value: Expr,
+        bindings: &mut Vec<Binding>,
+    ) -> syn::Result<Expr> {
         let Some((shape, variant)) = variant_named(path) else {
-            bail!(path, "a model sees inside `Option` and `Bound` only, and cannot see constants: bind a name and compare it in a guard");
+            bail!(
+                path,
+                "a model sees inside `Option` and `Bound` only, and cannot see constants: bind a name and compare it in a guard"
+            );
         };
         let ty = Type::Data(shape, [self.types.fresh()].into());
         let value = self.expect(value, &ty, path)?;
@@ -114,13 +140,19 @@ impl Checker<'_> {
         }
         let mut test = Expr::bool(true, value.span);
         for (place, pattern) in patterns.iter().enumerate().filter(|(place, _)| Some(*place) != rest) {
-            let field = if rest.is_some_and(|rest| place > rest) { place + fields - patterns.len() } else { place };
+            let field =
+                if rest.is_some_and(|rest| place > rest) { place + fields - patterns.len() } else { place };
             test = test.and(self.test(pattern, value.clone().field(variant, field), bindings)?);
         }
         Ok(test)
     }
 
-    fn alternatives(&mut self, written: &syn::PatOr, value: &Expr, bindings: &mut Vec<Binding>) -> syn::Result<Expr> {
+    fn alternatives(
+        &mut self,
+        written: &syn::PatOr,
+        value: &Expr,
+        bindings: &mut Vec<Binding>,
+    ) -> syn::Result<Expr> {
         let (mut any, mut merged) = (Expr::bool(false, Span::call_site()), None::<Vec<Binding>>);
         for case in written.cases.iter().rev() {
             let mut own = Vec::new();

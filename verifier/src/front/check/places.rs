@@ -32,12 +32,15 @@ impl Place {
             Self::Var(var, _) => value.assigned_to(*var),
             Self::Field(tuple, at) => {
                 let (old, span) = (tuple.read(), value.span);
-                let mut fields: Vec<_> = (0..old.ty.arguments().len()).map(|at| old.clone().field(0, at)).collect();
+                let mut fields: Vec<_> =
+                    (0..old.ty.arguments().len()).map(|at| old.clone().field(0, at)).collect();
                 fields[*at] = value;
                 tuple.write(Expr::tuple(fields, span))
             }
             Self::Element(collection, key) => collection.write(match collection.read() {
-                seq @ Expr { ty: Type::Collection(Family::Seq, _), .. } => seq.derive(CollectionOp::ReplaceAt, [key.clone(), value]),
+                seq @ Expr { ty: Type::Collection(Family::Seq, _), .. } => {
+                    seq.derive(CollectionOp::ReplaceAt, [key.clone(), value])
+                }
                 map => map.derive(CollectionOp::Put, [key.clone(), value.some()]),
             }),
         }
@@ -47,10 +50,18 @@ impl Place {
 impl Checker<'_> {
     pub(super) fn place(&mut self, written: &syn::Expr, setup: &mut Vec<Expr>) -> syn::Result<Place> {
         match strip(written) {
-            syn::Expr::Path(path) if path.qself.is_none() && let Some(name) = path.path.get_ident() => {
+            syn::Expr::Path(path)
+                if path.qself.is_none()
+                    && let Some(name) = path.path.get_ident() =>
+            {
                 let (var, ty) = self.assignable(name)?;
-                if let (Var::Local(_), syn::Expr::Unary(syn::ExprUnary { op: UnOp::Deref(star), .. })) = (var, written) {
-                    bail!(star, "`{name}` is a copy, not a reference, so this would not reach the state: assign to the state itself");
+                if let (Var::Local(_), syn::Expr::Unary(syn::ExprUnary { op: UnOp::Deref(star), .. })) =
+                    (var, written)
+                {
+                    bail!(
+                        star,
+                        "`{name}` is a copy, not a reference, so this would not reach the state: assign to the state itself"
+                    );
                 }
                 Ok(Place::Var(var, self.read_var(var, &ty, name.span())))
             }
@@ -64,8 +75,13 @@ impl Checker<'_> {
                 let key = self.existing_key(&collection.read(), index, setup)?;
                 Ok(Place::Element(Box::new(collection), key))
             }
-            syn::Expr::MethodCall(call) if call.method == "or_insert" || call.method == "or_default" => self.entry(call, setup),
-            other => bail!(other, "this is a temporary value, so changing it would do nothing: change a part of the state"),
+            syn::Expr::MethodCall(call) if call.method == "or_insert" || call.method == "or_default" => {
+                self.entry(call, setup)
+            }
+            other => bail!(
+                other,
+                "this is a temporary value, so changing it would do nothing: change a part of the state"
+            ),
         }
     }
 
@@ -76,11 +92,15 @@ impl Checker<'_> {
             other => bail!(other, "write `map.entry(key)` before `{}`", call.method),
         };
         let map = self.place(&entry.receiver, setup)?;
-        let Type::Collection(Family::Map, parts) = map.read().ty else { bail!(entry.method, "only a `Map` has `entry`") };
+        let Type::Collection(Family::Map, parts) = map.read().ty else {
+            bail!(entry.method, "only a `Map` has `entry`")
+        };
         let [key] = self.arguments(entry, [&parts[0]], setup)?;
         let value = match call.method == "or_insert" {
             true => self.arguments(call, [&parts[1]], setup).map(|[value]| value)?,
-            false => self.arguments(call, [], setup).map(|[]| Expr::default(&parts[1], call.method.span()))?,
+            false => {
+                self.arguments(call, [], setup).map(|[]| Expr::default(&parts[1], call.method.span()))?
+            }
         };
         let old = self.keep(map.read().get(key.clone()), setup);
         let place = Place::Element(Box::new(map), key);
@@ -95,24 +115,44 @@ impl Checker<'_> {
         Ok(collection.get(key).content().after(setup))
     }
 
-    fn existing_key(&mut self, collection: &Expr, written: &syn::ExprIndex, setup: &mut Vec<Expr>) -> syn::Result<Expr> {
+    fn existing_key(
+        &mut self,
+        collection: &Expr,
+        written: &syn::ExprIndex,
+        setup: &mut Vec<Expr>,
+    ) -> syn::Result<Expr> {
         let Type::Collection(Family::Map | Family::Seq, parts) = &collection.ty else {
-            bail!(written, "only a `Map` or a `Seq` can be indexed, and this is a `{}`", self.types.show(&collection.ty));
+            bail!(
+                written,
+                "only a `Map` or a `Seq` can be indexed, and this is a `{}`",
+                self.types.show(&collection.ty)
+            );
         };
         let key = self.typed(&written.index, &parts[0])?;
         let (key, span) = (self.keep(key, setup), written.bracket_token.span.span());
-        setup.push(collection.clone().get(key.clone()).is(SOME).not().faults(Fault::Index, Expr::unit(span), span));
+        setup.push(collection.clone().get(key.clone()).is(SOME).not().faults(
+            Fault::Index,
+            Expr::unit(span),
+            span,
+        ));
         Ok(key)
     }
 
     /// `place = value`, or `place += value` and the like.
-    pub(super) fn assignment(&mut self, left: &syn::Expr, op: Option<(IntOp, Span)>, right: &syn::Expr) -> syn::Result<Expr> {
+    pub(super) fn assignment(
+        &mut self,
+        left: &syn::Expr,
+        op: Option<(IntOp, Span)>,
+        right: &syn::Expr,
+    ) -> syn::Result<Expr> {
         // As in Rust, the right side is evaluated first.
         let (mut setup, mut locate) = (Vec::new(), Vec::new());
         let place = self.place(left, &mut locate)?;
         let old = place.read();
         let value = match op {
-            Some((op, span)) => Expr::plain(op, old.clone(), self.operand(op, &old, right, &mut setup)?, span),
+            Some((op, span)) => {
+                Expr::plain(op, old.clone(), self.operand(op, &old, right, &mut setup)?, span)
+            }
             None => {
                 let value = self.typed(right, &old.ty)?;
                 self.keep(value, &mut setup)

@@ -13,8 +13,10 @@ impl Checker<'_> {
     pub(super) fn lock(&mut self, written: &syn::Expr) -> syn::Result<Option<Expr>> {
         let call = match written {
             _ if self.role != Role::Lock => return Ok(None),
-            syn::Expr::Tuple(syn::ExprTuple { elems, .. }) | syn::Expr::Array(syn::ExprArray { elems, .. }) => {
-                let locks = elems.iter().map(|lock| self.expr(lock, Want::Effect)).collect::<syn::Result<_>>()?;
+            syn::Expr::Tuple(syn::ExprTuple { elems, .. })
+            | syn::Expr::Array(syn::ExprArray { elems, .. }) => {
+                let locks =
+                    elems.iter().map(|lock| self.expr(lock, Want::Effect)).collect::<syn::Result<_>>()?;
                 return Ok(Some(Expr::unit(written.span()).after(locks)));
             }
             syn::Expr::Path(path) if self.known.modes.iter().any(|mode| path.path.is_ident(&mode.name)) => {
@@ -28,18 +30,49 @@ impl Checker<'_> {
         let modes = self.known.modes.iter().map(|mode| &mode.name);
         let Some(mode) = modes.clone().position(|mode| name == mode) else {
             let advice = suggest(&name.to_string(), modes);
-            bail!(name, "unknown mode `{name}`: {advice}\nhelp: `#[mode({name}, shares = […])]` on the impl declares a new one");
+            bail!(
+                name,
+                "unknown mode `{name}`: {advice}\nhelp: `#[mode({name}, shares = […])]` on the impl declares a new one"
+            );
         };
         if call.args.len() != 1 {
-            bail!(call, "a lock has one region: write `{name}(..)` for everything, `{name}(a), {name}(b)` for two keys, or `{name}((a, b))` for a pair");
+            bail!(
+                call,
+                "a lock has one region: write `{name}(..)` for everything, `{name}(a), {name}(b)` for two keys, or `{name}((a, b))` for a pair"
+            );
         }
         let (extent, args) = self.region(&call.args[0])?;
-        Ok(Some(Expr { kind: ExprKind::Lock(Lock { mode, extents: vec![extent] }), args, ty: Type::unit(), span: name.span() }))
+        let key = self.key_type(&extent, &mut &args[..]);
+        match self.known.key.get() {
+            // A mismatch is reported when all locks are known.
+            Some(known) => _ = self.types.unify(&key, known),
+            None if key.any(&|part| matches!(part, Type::Unknown(_))) => {}
+            None => _ = self.known.key.set(key),
+        }
+        Ok(Some(Expr {
+            kind: ExprKind::Lock(Lock { mode, extents: vec![extent] }),
+            args,
+            ty: Type::unit(),
+            span: name.span(),
+        }))
+    }
+
+    fn key_type(&mut self, extent: &Extent, operands: &mut &[Expr]) -> Type {
+        if let Extent::Tuple(parts) = extent {
+            return Type::tuple(parts.iter().map(|part| self.key_type(part, operands)));
+        }
+        match operands.split_off(..extent.operands()) {
+            Some([key]) => self.types.resolve(&key.ty),
+            Some([start, _]) => self.types.resolve(&start.ty.arguments()[0]),
+            _ => self.types.fresh(),
+        }
     }
 
     fn region(&mut self, written: &syn::Expr) -> syn::Result<(Extent, Vec<Expr>)> {
         let key = match strip(written) {
-            syn::Expr::Range(range) if range.start.is_none() && range.end.is_none() => return Ok((Extent::All, Vec::new())),
+            syn::Expr::Range(range) if range.start.is_none() && range.end.is_none() => {
+                return Ok((Extent::All, Vec::new()));
+            }
             syn::Expr::Range(_) => {
                 let key = self.types.fresh();
                 return Ok((Extent::Range, self.bounds(written, &key)?.into()));

@@ -71,8 +71,13 @@ impl Checker<'_> {
     pub(super) fn assignable(&self, name: &Ident) -> syn::Result<(Var, Type)> {
         match self.look_up(name)? {
             (var, ty, true) => Ok((var, ty.clone())),
-            (Var::State(_), ..) if self.role != Role::Model => bail!(name, "only a `#[model]` can change the state"),
-            _ => bail!(name, "`{name}` cannot be changed: copy it into a `let mut`, or change the state itself"),
+            (Var::State(_), ..) if self.role != Role::Model => {
+                bail!(name, "only a `#[model]` can change the state")
+            }
+            _ => bail!(
+                name,
+                "`{name}` cannot be changed: copy it into a `let mut`, or change the state itself"
+            ),
         }
     }
 
@@ -91,7 +96,10 @@ impl Checker<'_> {
             }
             (Some(local), _) => Ok((Var::Local(local.slot), &local.ty, local.origin == Origin::LetMut)),
             (None, Some(at)) if self.role.runs() && at < self.known.constants => {
-                bail!(name, "a lock, a capture or an inverse cannot read a const parameter: capture a method that returns `{name}`")
+                bail!(
+                    name,
+                    "a lock, a capture or an inverse cannot read a const parameter: capture a method that returns `{name}`"
+                )
             }
             (None, Some(_)) if self.role.runs() => bail!(
                 name,
@@ -101,18 +109,28 @@ impl Checker<'_> {
             (None, Some(at)) if self.role == Role::Initial && at >= self.known.constants => {
                 bail!(name, "an initial value cannot read the state: write the value out")
             }
-            (None, Some(at)) => Ok((Var::State(at), &state[at].ty, self.role == Role::Model && at >= self.known.constants)),
+            (None, Some(at)) => {
+                Ok((Var::State(at), &state[at].ty, self.role == Role::Model && at >= self.known.constants))
+            }
             (None, None) => bail!(name, "{}", self.unknown_name(&text)),
         }
     }
 
     fn unknown_name(&self, name: &str) -> String {
-        let fields = self.known.state.iter().filter(|_| !self.role.runs()).map(|field| field.name.to_string());
+        let fields =
+            self.known.state.iter().filter(|_| !self.role.runs()).map(|field| field.name.to_string());
         match name {
             "self" => "a model knows the abstract state, not `self`: use the names in `#[state]`".to_owned(),
-            "result" if self.role == Role::Model => "a model's value is the result: end it with that value".to_owned(),
-            _ if name.starts_with(char::is_uppercase) => format!("a model cannot see the value of `{name}`: write it out"),
-            _ => format!("unknown name `{name}`: {}", suggest(name, self.scope.iter().map(|local| local.name.clone()).chain(fields))),
+            "result" if self.role == Role::Model => {
+                "a model's value is the result: end it with that value".to_owned()
+            }
+            _ if name.starts_with(char::is_uppercase) => {
+                format!("a model cannot see the value of `{name}`: write it out")
+            }
+            _ => format!(
+                "unknown name `{name}`: {}",
+                suggest(name, self.scope.iter().map(|local| local.name.clone()).chain(fields))
+            ),
         }
     }
 }
