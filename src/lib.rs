@@ -2,7 +2,11 @@
 
 extern crate self as txboost;
 
+pub mod collections;
+
 pub use txboost_macros::boost;
+#[cfg(feature = "stats")]
+pub use txboost_runtime::stats;
 pub use txboost_runtime::{
     Abort, Interrupt, TimedOut, TryTx, Tx, TxResult, abort, atomically, atomically_until, try_atomically,
     try_atomically_until,

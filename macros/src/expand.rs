@@ -35,9 +35,11 @@ pub(crate) fn boost(written_options: TokenStream, written: TokenStream) -> Token
     if let Some(alternatives) = cfg::split(&item, &quote!(#[#txboost::boost(#written_options)])) {
         return alternatives;
     }
-    let boosted = front::read(&options, item, 64);
-    let (item, wrapper) = (&boosted.item, wrapper::generate(&options, &boosted, &txboost));
-    let errors = errors(&boosted.model, "");
+    let mut boosted = front::read(&options, item, 64);
+    let (errors, wrapper) = (errors(&boosted.model, ""), wrapper::generate(&options, &boosted, &txboost));
+    // The impl's doc comment has moved to the wrapper.
+    boosted.item.attrs.retain(|attribute| !attribute.path().is_ident("doc"));
+    let item = &boosted.item;
     // A macro is not told the target, but it can leave work for the targets that need it.
     let narrower: &[_] =
         if errors.is_empty() && boosted.model.as_ref().is_ok_and(Model::depends_on_pointer_width) {

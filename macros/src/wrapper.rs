@@ -2,7 +2,7 @@
 
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{FnArg, GenericParam, ImplItemFn, Pat, ReturnType};
+use syn::{FnArg, GenericParam, ImplItemFn, ItemImpl, Pat, ReturnType};
 use txboost_verifier::front::{Boosted, Options};
 
 use crate::code::Code;
@@ -28,32 +28,39 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
         without_self(quote!(#plumbing::RangeLocks<#region>), raw)
     });
     let (impl_generics, type_generics, bounds) = boosted.item.generics.split_for_impl();
-    let bounds = bounds.into_iter().flat_map(|clause| &clause.predicates);
-    // An undo record may outlive every borrow of the wrapper.
-    let lasts = (!boosted.item.generics.params.is_empty()).then(|| quote!(#raw: 'static,));
-    let bounds = without_self(quote!(where #(#bounds,)* #lasts), raw);
     let impl_generics = without_self(impl_generics.into_token_stream(), raw);
+    let bounds = bounds.into_iter().flat_map(|clause| &clause.predicates);
+    let bounds = without_self(quote!(where #(#bounds,)*), raw);
+    // An undo record may outlive every borrow of the wrapper.
+    let types = boosted.item.generics.type_params().map(|param| &param.ident);
+    let lifetimes = boosted.item.generics.lifetimes().map(|param| &param.lifetime);
+    let lasting = quote!(#(#types: 'static,)* #(#lifetimes: 'static,)*);
 
     let methods = boosted.wrapped.iter().map(|head| wrap(head, code.as_ref(), name, raw, txboost));
-    let is_deprecated = boosted
-        .wrapped
-        .iter()
-        .flat_map(|head| &head.attrs)
-        .any(|attribute| attribute.path().is_ident("deprecated"));
-    let allow_deprecated = is_deprecated.then(|| quote!(#[allow(deprecated)]));
+    let mut attributes = boosted.wrapped.iter().flat_map(|head| &head.attrs);
+    let allow_deprecated = attributes.any(|attribute| attribute.path().is_ident("deprecated")).then(|| quote!(#[allow(deprecated)]));
     let (label, inner) = (name.to_string(), Ident::new("raw", Span::mixed_site()));
-    let raw_name = raw.to_token_stream().to_string().replace(' ', "");
-    let summary = format!("A `{raw_name}` whose methods run in transactions.");
+    let (new, into_inner) = if options.bare { (quote!(fn from_raw), quote!(fn into_raw)) } else { (quote!(pub fn new), quote!(pub fn into_inner)) };
+    let debug = (!options.bare).then(|| {
+        quote! {
+            impl #impl_generics ::core::fmt::Debug for #name #type_generics #bounds {
+                fn fmt(&self, #inner: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                    #inner.debug_struct(#label).finish_non_exhaustive()
+                }
+            }
+        }
+    });
+    let docs = docs(&boosted.item);
     quote! {
-        #[doc = #summary]
+        #docs
         #visibility struct #name #impl_generics (#plumbing::Boosted<#raw, #locks>) #bounds;
 
         #[allow(dead_code)]
         #allow_deprecated
-        impl #impl_generics #name #type_generics #bounds {
+        impl #impl_generics #name #type_generics #bounds #lasting {
             /// Takes the collection over, so that nothing gets past the locks. It must satisfy the
             /// model's invariants.
-            pub fn new(#inner: #raw) -> Self {
+            #new(#inner: #raw) -> Self {
                 Self(#plumbing::Boosted::new(#inner))
             }
 
@@ -63,19 +70,23 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
             ///
             /// If it is poisoned, or inside a transaction while changes to it may still be undone.
             #[track_caller]
-            pub fn into_inner(self) -> #raw {
+            #into_inner(self) -> #raw {
                 self.0.into_inner(#label)
             }
 
             #(#methods)*
         }
 
-        impl #impl_generics ::core::fmt::Debug for #name #type_generics #bounds {
-            fn fmt(&self, #inner: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-                #inner.debug_struct(#label).finish_non_exhaustive()
-            }
-        }
+        #debug
     }
+}
+
+/// The impl's own doc comment, or else a line that names the collection.
+fn docs(item: &ItemImpl) -> TokenStream {
+    let written: Vec<_> = item.attrs.iter().filter(|attribute| attribute.path().is_ident("doc")).collect();
+    let raw = item.self_ty.to_token_stream().to_string().replace(' ', "");
+    let summary = written.is_empty().then(|| format!("A `{raw}` whose methods run in transactions.")).into_iter();
+    quote!(#(#written)* #(#[doc = #summary])*)
 }
 
 fn wrap(

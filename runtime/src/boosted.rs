@@ -2,8 +2,10 @@
 
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use crate::attempt::in_transaction;
+use crate::{Tx, TxResult};
 use crate::locks::{LANES, Namespace};
 use crate::owner::Owner;
 use crate::sync::Ordering::{Acquire, Release, SeqCst};
@@ -16,6 +18,7 @@ pub struct Boosted<Raw, Locks> {
     /// A reference to `shared` for each lane, so that threads count references on separate cache
     /// lines.
     leases: OnceLock<Box<Leases<Raw>>>,
+    pub(crate) namespace: Namespace,
     pub(crate) locks: Locks,
 }
 
@@ -25,7 +28,6 @@ type Leases<Raw> = [OnceLock<Arc<Lease<Raw>>>; LANES];
 pub(crate) struct Lease<Raw>(Arc<Shared<Raw>>);
 
 pub(crate) struct Shared<Raw> {
-    pub(crate) namespace: Namespace,
     poisoned: AtomicBool,
     pub(crate) raw: Raw,
 }
@@ -41,8 +43,8 @@ impl<Raw> Deref for Lease<Raw> {
 impl<Raw, Locks: Default> Boosted<Raw, Locks> {
     /// Takes a collection over.
     pub fn new(raw: Raw) -> Self {
-        let shared = Shared { namespace: Namespace::fresh(), poisoned: AtomicBool::new(false), raw };
-        Self { shared: Arc::new(shared), leases: OnceLock::new(), locks: Locks::default() }
+        let shared = Shared { poisoned: AtomicBool::new(false), raw };
+        Self { shared: Arc::new(shared), leases: OnceLock::new(), namespace: Namespace::fresh(), locks: Locks::default() }
     }
 
     /// Gives the collection back, once no transaction may still have to undo a call on it.
@@ -69,6 +71,17 @@ impl<Raw, Locks: Default> Boosted<Raw, Locks> {
 }
 
 impl<Raw, Locks> Boosted<Raw, Locks> {
+    /// Runs `read` as a transaction of its own if that takes no waiting, and otherwise says why not.
+    pub fn try_read<T>(&self, read: impl FnMut(&mut Tx<'_>) -> TxResult<T>) -> Result<T, &'static str> {
+        if self.shared.poisoned.load(Acquire) {
+            return Err("poisoned");
+        }
+        if in_transaction() {
+            return Err("in a transaction");
+        }
+        crate::atomically_until(Instant::now(), read).map_err(|_| "locked")
+    }
+
     #[inline]
     pub(crate) fn lease(&self, lane: usize) -> Arc<Lease<Raw>> {
         let leases = self.leases.get_or_init(Box::default);

@@ -46,7 +46,7 @@ impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
     /// Locks one key.
     #[inline]
     pub fn lock_key(&mut self, family: u32, mode: Mode, key: impl HashKey) -> TxResult<()> {
-        let id = self.collection.shared.namespace.lock(family, key);
+        let id = self.collection.namespace.lock(family, key);
         let outcome = self.attempt.locks.lock_hashed(id, mode, self.method);
         self.note(outcome)
     }
@@ -114,7 +114,7 @@ impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
 
     #[inline]
     fn lane_id(&self, family: u32, lane: usize) -> LockId {
-        self.collection.shared.namespace.lock(family, lane)
+        self.collection.namespace.lock(family, lane)
     }
 
     #[inline]
@@ -125,7 +125,7 @@ impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
     }
 }
 
-impl<Raw, R: Region + Clone> Call<'_, Raw, RangeLocks<R>> {
+impl<Raw, R: Region + 'static> Call<'_, Raw, RangeLocks<R>> {
     /// Locks a region of ordered keys.
     #[inline]
     pub fn lock_range(&mut self, mode: Mode, region: R) -> TxResult<()> {

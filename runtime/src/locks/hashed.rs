@@ -17,7 +17,7 @@ use crate::sync::{AtomicU64, Mutex, Ordering::Relaxed, global, sized};
 /// A lock that most transactions share is split into this many, one for each group of threads, so
 /// that they do not write to one cache line. Whoever conflicts with it takes them all.
 pub(crate) const LANES: usize = sized(16, 2);
-const BUCKETS: usize = sized(2048, 2);
+const BUCKETS: usize = sized(512, 2);
 const INLINE_ENTRIES: usize = sized(4, 1);
 
 /// A type that can be the key of a point lock.

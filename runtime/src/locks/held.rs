@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::ranges::{self, AnyTable};
+use super::range_table::{AnyTable, Entries, Survey, Table};
 use super::{Blocker, Claim, LockId, Mode, Patience, RangeLocks, Refusal, Region, Request, hashed};
 use crate::call::Method;
 use crate::owner::Owner;
 use crate::panics::FirstPanic;
+use crate::sync::MutexGuard;
 use crate::undo::KEPT_CAPACITY;
 
 /// Where a transaction has an entry that it must take away again.
@@ -110,30 +111,68 @@ impl HeldLocks {
         Ok(grant)
     }
 
-    pub(crate) fn lock_range<R: Region + Clone>(
+    #[inline]
+    pub(crate) fn lock_range<R: Region + 'static>(
         &mut self,
-        RangeLocks(table): &RangeLocks<R>,
-        mut region: R,
+        locks: &RangeLocks<R>,
+        region: R,
         mode: Mode,
         method: &'static Method,
     ) -> Result<Grant, Refusal> {
         let mut insist = false;
-        loop {
-            match table.acquire(region, &mut self.request(mode, insist)) {
-                ranges::Answer::Covered => return Ok(Grant::NOTHING_NEW),
-                ranges::Answer::Granted { first } => {
-                    if first {
-                        self.tables.push(table.clone());
-                    }
-                    self.range_count += 1;
-                    return Ok(Grant { stronger: true, watched: false });
-                }
-                ranges::Answer::Blocked { blocker, region: again, wanted } => {
-                    insist = self.wait(blocker, wanted.then(|| Place::Ranges(table.clone())), method)?;
-                    region = again;
+        while let Some(mut entries) = locks.lock_first() {
+            let survey = entries.survey(&region, &mut self.request(mode, insist));
+            if survey.crowded && locks.stretches().is_none() {
+                locks.sample(&region, &entries);
+            }
+            match (survey.blocker.filter(|_| !survey.covered), locks.stretches()) {
+                (None, None) => return Ok(self.grant_range(&locks.first, &mut entries, &survey, region, mode)),
+                (None, Some(_)) => break,
+                (Some(blocker), stretches) => {
+                    // After the cut, nobody can overtake in the first table.
+                    let wanted = insist && stretches.is_none();
+                    insist = self.wait_for_range(&locks.first, entries, wanted.then_some((&region, mode)), blocker, method)?;
                 }
             }
         }
+        let tables = locks.stretches().map_or(&[][..], |stretches| stretches.touching(&region));
+        let mut grant = Grant::NOTHING_NEW;
+        for (table, region) in tables.iter().zip(std::iter::repeat_n(region, tables.len())) {
+            grant.stronger |= loop {
+                let mut entries = table.lock();
+                let survey = entries.survey(&region, &mut self.request(mode, insist));
+                let Some(blocker) = survey.blocker.filter(|_| !survey.covered) else {
+                    break self.grant_range(table, &mut entries, &survey, region, mode).stronger;
+                };
+                insist = self.wait_for_range(table, entries, insist.then_some((&region, mode)), blocker, method)?;
+            };
+        }
+        Ok(grant)
+    }
+
+    #[inline]
+    fn grant_range<R: Region + 'static>(&mut self, table: &Arc<Table<R>>, entries: &mut Entries<R>, survey: &Survey, region: R, mode: Mode) -> Grant {
+        if !survey.covered {
+            self.range_count += 1;
+            if entries.record(self.owner, Claim::Held, region, mode.excludes) {
+                self.tables.push(table.clone());
+            }
+        }
+        Grant { stronger: !survey.covered, watched: false }
+    }
+
+    #[cold]
+    fn wait_for_range<R: Region + 'static>(
+        &mut self,
+        table: &Arc<Table<R>>,
+        mut entries: MutexGuard<'_, Entries<R>>,
+        want: Option<(&R, Mode)>,
+        blocker: Blocker,
+        method: &'static Method,
+    ) -> Result<bool, Refusal> {
+        let is_new = want.is_some_and(|(region, mode)| entries.record(self.owner, Claim::Wanted, region.clone(), mode.excludes));
+        drop(entries);
+        self.wait(blocker, is_new.then(|| Place::Ranges(table.clone())), method)
     }
 
     /// Returns whether the next try should insist.

@@ -22,11 +22,18 @@ pub(super) enum Edge<'a, K> {
     Top,
 }
 
+impl<'a, K> Edge<'a, K> {
+    #[inline]
+    pub(super) fn at(key: &'a K) -> Self {
+        Self::Near(key, Ordering::Equal)
+    }
+}
+
 impl<K: Ord> Interval<K> {
     #[inline]
     pub(super) fn start(&self) -> Edge<'_, K> {
         match self {
-            Self::Point(key) | Self::Range(Bound::Included(key), _) => Edge::Near(key, Ordering::Equal),
+            Self::Point(key) | Self::Range(Bound::Included(key), _) => Edge::at(key),
             Self::Range(Bound::Excluded(key), _) => Edge::Near(key, Ordering::Greater),
             Self::Range(Bound::Unbounded, _) => Edge::Bottom,
         }
@@ -35,7 +42,7 @@ impl<K: Ord> Interval<K> {
     #[inline]
     pub(super) fn end(&self) -> Edge<'_, K> {
         match self {
-            Self::Point(key) | Self::Range(_, Bound::Included(key)) => Edge::Near(key, Ordering::Equal),
+            Self::Point(key) | Self::Range(_, Bound::Included(key)) => Edge::at(key),
             Self::Range(_, Bound::Excluded(key)) => Edge::Near(key, Ordering::Less),
             Self::Range(_, Bound::Unbounded) => Edge::Top,
         }
@@ -48,9 +55,9 @@ impl<K: Ord> Interval<K> {
 
 /// An interval in each column of the key: `Interval<A>`, `(Interval<A>, Interval<B>)`,
 /// `(Interval<A>, (Interval<B>, Interval<C>))` and so on.
-pub trait Region: 'static {
+pub trait Region: Clone {
     /// The first column's type.
-    type Key: Ord;
+    type Key: Ord + Clone;
 
     /// The first column.
     fn first(&self) -> &Interval<Self::Key>;
@@ -60,7 +67,7 @@ pub trait Region: 'static {
     fn contains(&self, other: &Self) -> bool;
 }
 
-impl<K: Ord + 'static> Region for Interval<K> {
+impl<K: Ord + Clone> Region for Interval<K> {
     type Key = K;
 
     fn first(&self) -> &Self {
@@ -78,7 +85,7 @@ impl<K: Ord + 'static> Region for Interval<K> {
     }
 }
 
-impl<K: Ord + 'static, Rest: Region> Region for (Interval<K>, Rest) {
+impl<K: Ord + Clone, Rest: Region> Region for (Interval<K>, Rest) {
     type Key = K;
 
     fn first(&self) -> &Interval<K> {

@@ -5,6 +5,7 @@ mod hashed;
 mod held;
 mod interval;
 mod range_list;
+mod range_table;
 mod ranges;
 
 pub(crate) use contention::{Blocker, Patience, Refusal};

@@ -1,114 +1,93 @@
-//! The table of a collection that locks ranges of keys.
+//! The locks of a collection that locks ranges of keys.
+//!
+//! They start in one table. Once threads keep meeting there, a sample of their keys cuts the key
+//! space into stretches with a table each, and a lock goes into every stretch that it touches. The
+//! first table takes no new entries then, but is still consulted until it has emptied.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::range_list::RangeList;
-use super::{Blocker, Claim, Region, Request};
-use crate::owner::Owner;
-use crate::sync::Mutex;
+use super::Region;
+use super::interval::Edge;
+use super::range_table::{Entries, Table};
+use crate::sync::Ordering::{Acquire, Release};
+use crate::sync::{AtomicBool, Mutex, MutexGuard, sized};
 
-/// The locks of one collection whose keys are ordered.
-pub struct RangeLocks<R>(pub(super) Arc<Table<R>>);
+const STRETCHES: usize = sized(64, 2);
+const SAMPLES: usize = sized(8 * STRETCHES, 2);
 
-impl<R> Default for RangeLocks<R> {
+/// The lock tables of one collection whose keys are ordered.
+pub struct RangeLocks<R: Region> {
+    pub(super) first: Arc<Table<R>>,
+    /// Locked only under `first`.
+    samples: Mutex<Vec<R::Key>>,
+    /// Set only under `first`, after `stretches`.
+    is_cut: AtomicBool,
+    first_has_emptied: AtomicBool,
+    stretches: OnceLock<Stretches<R>>,
+}
+
+pub(super) struct Stretches<R: Region> {
+    /// The least key of each table but the first.
+    fences: Vec<R::Key>,
+    tables: Vec<Arc<Table<R>>>,
+}
+
+impl<R: Region> Default for RangeLocks<R> {
     fn default() -> Self {
-        Self(Arc::new(Table(Mutex::new(Vec::new()))))
-    }
-}
-
-pub(super) struct Table<R>(Mutex<Vec<Slot<R>>>);
-
-/// One owner's entries of one kind. A vacant slot keeps a little room for the next owner.
-struct Slot<R> {
-    user: Option<(&'static Owner, Claim)>,
-    list: RangeList<R>,
-}
-
-impl<R> Slot<R> {
-    fn is(&self, owner: &Owner, claim: Claim) -> bool {
-        self.user.is_some_and(|user| user.0.is(owner) && user.1 == claim)
-    }
-}
-
-pub(super) enum Answer<R> {
-    /// The owner already had all that it asked for.
-    Covered,
-    Granted {
-        /// The owner held nothing here before.
-        first: bool,
-    },
-    Blocked {
-        blocker: Blocker,
-        region: R,
-        /// The owner's first [`Claim::Wanted`] here was left behind.
-        wanted: bool,
-    },
-}
-
-impl<R: Region + Clone> Table<R> {
-    pub(super) fn acquire(&self, region: R, request: &mut Request<'_>) -> Answer<R> {
-        let (me, mode) = (request.owner, request.mode);
-        let slots = &mut *self.0.lock();
-        let (mut blocker, mut covered) = (None, false);
-        for slot in slots.iter_mut() {
-            let Some((owner, claim)) = slot.user else { continue };
-            if owner.is(me) {
-                covered |= claim == Claim::Held && slot.list.recently_covers(&region, mode.excludes);
-            } else if slot.list.conflicts(&region, mode.bit) {
-                blocker = blocker.or(request.meet(owner, claim));
-            }
-        }
-        match blocker {
-            _ if covered => Answer::Covered,
-            None => Answer::Granted { first: record(slots, me, Claim::Held, region, mode.excludes) },
-            Some(blocker) => {
-                let wanted =
-                    request.insist && record(slots, me, Claim::Wanted, region.clone(), mode.excludes);
-                Answer::Blocked { blocker, region, wanted }
-            }
+        Self {
+            first: Arc::new(Table::new()),
+            samples: Mutex::new(Vec::new()),
+            is_cut: AtomicBool::new(false),
+            first_has_emptied: AtomicBool::new(false),
+            stretches: OnceLock::new(),
         }
     }
 }
 
-/// Returns whether this is the owner's first entry with this claim.
-fn record<R: Region>(
-    slots: &mut Vec<Slot<R>>,
-    owner: &'static Owner,
-    claim: Claim,
-    region: R,
-    excludes: u32,
-) -> bool {
-    let own = slots.iter().position(|slot| slot.is(owner, claim));
-    let at = own.or_else(|| slots.iter().position(|slot| slot.user.is_none())).unwrap_or_else(|| {
-        slots.push(Slot { user: None, list: RangeList::new() });
-        slots.len() - 1
-    });
-    slots[at].user = Some((owner, claim));
-    slots[at].list.push(region, excludes);
-    own.is_none()
-}
-
-/// A [`Table`] of any key type, as the end of an attempt sees it.
-pub(super) trait AnyTable {
-    /// Runs the keys' destructors, and so may panic, though only after the locks are gone.
-    fn release(&self, owner: &Owner, claim: Claim);
-    /// Trades the held locks for watches in one step, so that no change can fall in between.
-    fn watch(&self, owner: &'static Owner, watch: Claim);
-}
-
-impl<R: Region> AnyTable for Table<R> {
-    fn release(&self, owner: &Owner, claim: Claim) {
-        let slots = &mut *self.0.lock();
-        if let Some(slot) = slots.iter_mut().find(|slot| slot.is(owner, claim)) {
-            slot.user = None;
-            slot.list.clear();
-        }
-        while slots.len() > 4 && slots.pop_if(|slot| slot.user.is_none()).is_some() {}
+impl<R: Region> RangeLocks<R> {
+    #[inline]
+    pub(super) fn stretches(&self) -> Option<&Stretches<R>> {
+        self.is_cut.load(Acquire).then(|| self.stretches.get()).flatten()
     }
 
-    fn watch(&self, owner: &'static Owner, watch: Claim) {
-        if let Some(slot) = self.0.lock().iter_mut().find(|slot| slot.is(owner, Claim::Held)) {
-            slot.user = Some((owner, watch));
+    /// The first table, locked, unless it is out of use for good.
+    #[inline]
+    pub(super) fn lock_first(&self) -> Option<MutexGuard<'_, Entries<R>>> {
+        if self.first_has_emptied.load(Acquire) {
+            return None;
         }
+        let entries = self.first.lock();
+        if self.stretches().is_some() && entries.is_empty() {
+            self.first_has_emptied.store(true, Release);
+        }
+        Some(entries)
+    }
+
+    /// Notes a region that was asked for while another owner was in the first table.
+    #[cold]
+    pub(super) fn sample(&self, region: &R, _first: &Entries<R>) {
+        let Edge::Near(key, _) = region.first().start() else { return };
+        let mut samples = self.samples.lock();
+        samples.push(key.clone());
+        if samples.len() >= SAMPLES {
+            let mut samples = std::mem::take(&mut *samples);
+            samples.sort();
+            let mut fences: Vec<_> = samples.into_iter().step_by(SAMPLES / STRETCHES).skip(1).collect();
+            fences.dedup();
+            let tables = (0..=fences.len()).map(|_| Arc::new(Table::new())).collect();
+            _ = self.stretches.set(Stretches { fences, tables });
+            self.is_cut.store(true, Release);
+        }
+    }
+}
+
+impl<R: Region> Stretches<R> {
+    /// Two regions that overlap have one of these in common. There is always at least one.
+    #[inline]
+    pub(super) fn touching(&self, region: &R) -> &[Arc<Table<R>>] {
+        let (start, end) = (region.first().start(), region.first().end());
+        let first = self.fences.partition_point(|fence| Edge::at(fence) <= start);
+        let further = self.fences[first..].iter().take_while(|&fence| Edge::at(fence) <= end).count();
+        &self.tables[first..=first + further]
     }
 }

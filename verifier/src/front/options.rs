@@ -5,7 +5,7 @@ use syn::{Ident, LitInt, Path, Token, Visibility, parse_quote};
 
 use super::errors::{bail, suggest};
 
-/// `#[boost(pub(crate) TxName, work_limit = 100_000, crate = path)]`
+/// `#[boost(pub(crate) TxName, work_limit = 100_000, bare, crate = path)]`
 pub struct Options {
     /// The wrapper's visibility: `pub` unless another is written.
     pub visibility: Visibility,
@@ -13,6 +13,8 @@ pub struct Options {
     pub name: Ident,
     /// How much solver work one obligation may take.
     pub work_limit: u64,
+    /// Leave the constructors and `Debug` to the user, so that the collection's type stays private.
+    pub bare: bool,
     /// Where `txboost` is, if the manifest does not say.
     pub crate_path: Option<Path>,
 }
@@ -23,7 +25,7 @@ const DEFAULT_WORK_LIMIT: u64 = 100_000;
 impl Options {
     /// What `#[boost(name)]` means.
     pub fn named(name: Ident) -> Self {
-        Self { visibility: parse_quote!(pub), name, work_limit: DEFAULT_WORK_LIMIT, crate_path: None }
+        Self { visibility: parse_quote!(pub), name, work_limit: DEFAULT_WORK_LIMIT, bare: false, crate_path: None }
     }
 }
 
@@ -50,8 +52,9 @@ impl Parse for Options {
             let key = input.call(<Ident as syn::ext::IdentExt>::parse_any)?;
             match key.to_string().as_str() {
                 "work_limit" => options.work_limit = value(input, LitInt::parse)?.base10_parse()?,
+                "bare" => options.bare = true,
                 "crate" => options.crate_path = Some(value(input, Path::parse_mod_style)?),
-                other => bail!(key, "unknown option `{other}`: {}", suggest(other, ["work_limit", "crate"])),
+                other => bail!(key, "unknown option `{other}`: {}", suggest(other, ["work_limit", "bare", "crate"])),
             }
         }
         Ok(options)
