@@ -36,9 +36,24 @@ type Skip = crossbeam_skiplist::SkipSet<u64>;
 type SccTree = scc::TreeIndex<u64, ()>;
 type Locked = parking_lot::RwLock<BTreeSet<u64>>;
 
-backend!(Dash, |self, key, value| self.get(&key).map(|found| *found), self.insert(key, value), self.remove(&key).map(|old| old.1));
-backend!(Scc, |self, key, value| self.read_sync(&key, |_, found| *found), self.upsert_sync(key, value), self.remove_sync(&key).map(|old| old.1));
-backend!(Papaya, |self, key, value| self.pin().get(&key).copied(), self.pin().insert(key, value).copied(), self.pin().remove(&key).copied());
+backend!(
+    Dash,
+    |self, key, value| self.get(&key).map(|found| *found),
+    self.insert(key, value),
+    self.remove(&key).map(|old| old.1)
+);
+backend!(
+    Scc,
+    |self, key, value| self.read_sync(&key, |_, found| *found),
+    self.upsert_sync(key, value),
+    self.remove_sync(&key).map(|old| old.1)
+);
+backend!(
+    Papaya,
+    |self, key, value| self.pin().get(&key).copied(),
+    self.pin().insert(key, value).copied(),
+    self.pin().remove(&key).copied()
+);
 backend!(
     Skip,
     |self, key, _| self.lower_bound(Excluded(&key)).map(|found| *found),
@@ -137,26 +152,66 @@ macro_rules! contender {
 
 fn main() {
     println!("| Workload | Underneath | 1 thread | 2 threads | 8 threads |\n|---|---|--:|--:|--:|");
-    for workload in [Workload::Transfer, Workload::EightCalls, Workload::Ordered].into_iter().filter(|&each| is_selected(each)) {
+    for workload in [Workload::Transfer, Workload::EightCalls, Workload::Ordered]
+        .into_iter()
+        .filter(|&each| is_selected(each))
+    {
         let contenders = if workload == Workload::Ordered {
             vec![
                 contender!("`TxOrderedSet`", workload, TxOrderedSet<u64>, TxOrderedSet::new(), higher),
-                contender!("crossbeam-skiplist", workload, TxOrdered<Skip>, TxOrdered::new(Ordered(Skip::default())), higher),
-                contender!("scc", workload, TxOrdered<SccTree>, TxOrdered::new(Ordered(SccTree::default())), higher),
-                contender!("one `RwLock<BTreeSet>`", workload, TxOrdered<Locked>, TxOrdered::new(Ordered(Locked::default())), higher),
+                contender!(
+                    "crossbeam-skiplist",
+                    workload,
+                    TxOrdered<Skip>,
+                    TxOrdered::new(Ordered(Skip::default())),
+                    higher
+                ),
+                contender!(
+                    "scc",
+                    workload,
+                    TxOrdered<SccTree>,
+                    TxOrdered::new(Ordered(SccTree::default())),
+                    higher
+                ),
+                contender!(
+                    "one `RwLock<BTreeSet>`",
+                    workload,
+                    TxOrdered<Locked>,
+                    TxOrdered::new(Ordered(Locked::default())),
+                    higher
+                ),
             ]
         } else {
             vec![
                 contender!("`TxMap`", workload, TxMap<u64, u64>, TxMap::new(), get, value),
-                contender!("dashmap", workload, TxHashed<Dash>, TxHashed::new(Hashed(Dash::default())), get, value),
+                contender!(
+                    "dashmap",
+                    workload,
+                    TxHashed<Dash>,
+                    TxHashed::new(Hashed(Dash::default())),
+                    get,
+                    value
+                ),
                 contender!("scc", workload, TxHashed<Scc>, TxHashed::new(Hashed(Scc::default())), get, value),
-                contender!("papaya", workload, TxHashed<Papaya>, TxHashed::new(Hashed(Papaya::default())), get, value),
+                contender!(
+                    "papaya",
+                    workload,
+                    TxHashed<Papaya>,
+                    TxHashed::new(Hashed(Papaya::default())),
+                    get,
+                    value
+                ),
             ]
         };
         let rates = measure(workload, &contenders, &[1, 2, 8]);
         for (at, (name, _)) in contenders.iter().enumerate() {
-            let relative = |rates: &Vec<Vec<f64>>| median(rates[at].iter().zip(&rates[0]).map(|(own, ready)| own / ready).collect());
-            let cells: Vec<_> = rates.iter().map(|rates| format!("{:.2} ({:.2})", relative(rates), median(rates[at].clone()))).collect();
+            let relative = |rates: &Vec<Vec<f64>>| {
+                median(rates[at].iter().zip(&rates[0]).map(|(own, ready)| own / ready).collect())
+            };
+            let cells: Vec<_> = rates
+                .iter()
+                .map(|rates| format!("{:.2} ({:.2})", relative(rates), median(rates[at].clone())))
+                .collect();
             println!("| {} | {name} | {} |", workload.name(), cells.join(" | "));
         }
     }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 pub const KEYS: u64 = 65_536;
 const ROUNDS: usize = 9;
 const RUN: Duration = Duration::from_millis(80);
-const SCRIPT_LENGTH: usize = 1 << 15;
+const SCRIPT_LENGTH: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Workload {
@@ -16,7 +16,8 @@ pub enum Workload {
     Zipf,
     EightCalls,
     Computing,
-    Counting,
+    CountingFirst,
+    CountingLast,
     Ordered,
 }
 
@@ -27,7 +28,8 @@ impl Workload {
             Self::Zipf => "transfer, Zipf 0.99",
             Self::EightCalls => "eight calls",
             Self::Computing => "transfer + 2 µs",
-            Self::Counting => "transfer + 2 µs + counter",
+            Self::CountingFirst => "counter + transfer + 2 µs",
+            Self::CountingLast => "transfer + 2 µs + counter",
             Self::Ordered => "eight ordered calls",
         }
     }
@@ -74,19 +76,25 @@ impl Job {
                 _ => data.read(key).map(|found| _ = black_box(found)),
             });
         }
+        if self.workload == Workload::CountingFirst {
+            data.count()?;
+        }
         let (from, to) = (data.read(keys[0])?.unwrap_or(0), data.read(keys[1])?.unwrap_or(0));
-        if matches!(self.workload, Workload::Computing | Workload::Counting) {
+        if matches!(self.workload, Workload::Computing | Workload::CountingFirst | Workload::CountingLast) {
             compute(*STEPS_IN_TWO_MICROSECONDS);
         }
         data.insert(keys[0], from.wrapping_sub(1))?;
         data.insert(keys[1], to.wrapping_add(1))?;
-        if self.workload == Workload::Counting { data.count() } else { Ok(()) }
+        if self.workload == Workload::CountingLast { data.count() } else { Ok(()) }
     }
 }
 
 #[inline(never)]
 fn compute(steps: u64) {
-    black_box((0..steps).fold(black_box(1u64), |state, _| (state ^ state >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15)));
+    black_box(
+        (0..steps)
+            .fold(black_box(1u64), |state, _| (state ^ state >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15)),
+    );
 }
 
 static STEPS_IN_TWO_MICROSECONDS: LazyLock<u64> = LazyLock::new(|| {
@@ -98,9 +106,10 @@ static STEPS_IN_TWO_MICROSECONDS: LazyLock<u64> = LazyLock::new(|| {
     (2.0 / median((0..21).map(time).collect())) as u64
 });
 
-fn script(workload: Workload, seed: u64) -> Vec<Job> {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    let weights = (1..=KEYS).map(|rank| if workload == Workload::Zipf { (rank as f64).powf(-0.99) } else { 1.0 });
+fn script(workload: Workload) -> Vec<Job> {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let weights =
+        (1..=KEYS).map(|rank| if workload == Workload::Zipf { (rank as f64).powf(-0.99) } else { 1.0 });
     let cumulative: Vec<_> = weights.scan(0.0, |sum, weight| Some(*sum += weight).map(|()| *sum)).collect();
     let job = || {
         let mut key = |_| {
@@ -116,20 +125,24 @@ fn script(workload: Workload, seed: u64) -> Vec<Job> {
 pub type Contender = (&'static str, Box<dyn Fn(&Job) + Sync>);
 
 /// Millions of transactions a second.
-fn rate(contender: &Contender, scripts: &[Vec<Job>]) -> f64 {
-    let (start, stop) = (Barrier::new(scripts.len() + 1), Box::new(AtomicBool::new(false)));
+fn rate(contender: &Contender, script: &[Job], threads: usize) -> f64 {
+    let (start, stop) = (Barrier::new(threads + 1), Box::new(AtomicBool::new(false)));
     std::thread::scope(|scope| {
-        let work = |script: &[Job]| {
+        let work = |thread: usize| {
             start.wait();
-            script.iter().cycle().take_while(|_| !stop.load(Relaxed)).map(&contender.1).fold(0, |done, ()| done + 1u64)
+            // One script for all, so that more threads do not mean more memory to stream.
+            let jobs = script.iter().cycle().skip(thread * script.len() / threads);
+            jobs.take_while(|_| !stop.load(Relaxed)).map(&contender.1).fold(0, |done, ()| done + 1u64)
         };
-        let threads: Vec<_> = scripts.iter().map(|script| scope.spawn(move || work(script))).collect();
+        let threads: Vec<_> = (0..threads).map(|thread| scope.spawn(move || work(thread))).collect();
         let started = Instant::now();
         start.wait();
         std::thread::sleep(RUN);
         stop.store(true, Relaxed);
         let elapsed = started.elapsed();
-        threads.into_iter().map(|thread| thread.join().unwrap()).sum::<u64>() as f64 / elapsed.as_secs_f64() / 1e6
+        threads.into_iter().map(|thread| thread.join().unwrap()).sum::<u64>() as f64
+            / elapsed.as_secs_f64()
+            / 1e6
     })
 }
 
@@ -141,12 +154,12 @@ pub fn median(mut samples: Vec<f64>) -> f64 {
 /// For each number of threads and each contender, the rate in each round.
 pub fn measure(workload: Workload, contenders: &[Contender], threads: &[usize]) -> Vec<Vec<Vec<f64>>> {
     LazyLock::force(&STEPS_IN_TWO_MICROSECONDS);
-    let scripts: Vec<_> = (0..threads.iter().max().map_or(0, |&most| most as u64)).map(|seed| script(workload, seed)).collect();
+    let script = script(workload);
     let mut rates = vec![vec![Vec::new(); contenders.len()]; threads.len()];
     for _ in 0..ROUNDS {
         for (&threads, rates) in threads.iter().zip(&mut rates) {
             for (contender, rates) in contenders.iter().zip(rates) {
-                rates.push(rate(contender, &scripts[..threads]));
+                rates.push(rate(contender, &script, threads));
             }
         }
     }

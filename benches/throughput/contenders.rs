@@ -71,7 +71,14 @@ access!(
     self.get_or_insert(key),
     SkipSet::remove(self, &key)
 );
-access!(&mut (Map, i64), Infallible, |self, key, value| self.0.get(&key).copied(), self.0.insert(key, value), self.0.remove(&key), self.1 += 1);
+access!(
+    &mut (Map, i64),
+    Infallible,
+    |self, key, value| self.0.get(&key).copied(),
+    self.0.insert(key, value),
+    self.0.remove(&key),
+    self.1 += 1
+);
 access!(
     &mut BTreeSet<u64>,
     Infallible,
@@ -85,7 +92,7 @@ const STRIPES: usize = 1024;
 struct Striped {
     hasher: RandomState,
     stripes: Vec<Padded<Mutex<Map>>>,
-    /// Locked last, and so only briefly.
+    /// Held only for the addition, which commutes; that is this contender's best case.
     counter: Padded<Mutex<i64>>,
 }
 
@@ -153,7 +160,8 @@ fn contender<T>(name: &'static str, run: impl Fn(&Job) -> T + Sync + 'static) ->
 pub fn all(workload: Workload) -> Vec<Contender> {
     let entries = || workload.initial_keys().map(|key| (key, key));
     if workload == Workload::Ordered {
-        let (ours, floor): (TxOrderedSet<_>, SkipSet<_>) = (workload.initial_keys().collect(), workload.initial_keys().collect());
+        let (ours, floor): (TxOrderedSet<_>, SkipSet<_>) =
+            (workload.initial_keys().collect(), workload.initial_keys().collect());
         let locked = Mutex::new(workload.initial_keys().collect::<BTreeSet<_>>());
         return vec![
             contender(TXBOOST, move |job| atomically(|tx| job.run((&ours, tx)))),

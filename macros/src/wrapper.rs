@@ -38,9 +38,15 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
 
     let methods = boosted.wrapped.iter().map(|head| wrap(head, code.as_ref(), name, raw, txboost));
     let mut attributes = boosted.wrapped.iter().flat_map(|head| &head.attrs);
-    let allow_deprecated = attributes.any(|attribute| attribute.path().is_ident("deprecated")).then(|| quote!(#[allow(deprecated)]));
+    let allow_deprecated = attributes
+        .any(|attribute| attribute.path().is_ident("deprecated"))
+        .then(|| quote!(#[allow(deprecated)]));
     let (label, inner) = (name.to_string(), Ident::new("raw", Span::mixed_site()));
-    let (new, into_inner) = if options.bare { (quote!(fn from_raw), quote!(fn into_raw)) } else { (quote!(pub fn new), quote!(pub fn into_inner)) };
+    let (new, into_inner) = if options.bare {
+        (quote!(fn from_raw), quote!(fn into_raw))
+    } else {
+        (quote!(pub fn new), quote!(pub fn into_inner))
+    };
     let debug = (!options.bare).then(|| {
         quote! {
             impl #impl_generics ::core::fmt::Debug for #name #type_generics #bounds {
@@ -85,7 +91,8 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
 fn docs(item: &ItemImpl) -> TokenStream {
     let written: Vec<_> = item.attrs.iter().filter(|attribute| attribute.path().is_ident("doc")).collect();
     let raw = item.self_ty.to_token_stream().to_string().replace(' ', "");
-    let summary = written.is_empty().then(|| format!("A `{raw}` whose methods run in transactions.")).into_iter();
+    let summary =
+        written.is_empty().then(|| format!("A `{raw}` whose methods run in transactions.")).into_iter();
     quote!(#(#written)* #(#[doc = #summary])*)
 }
 

@@ -19,7 +19,7 @@ pub(crate) struct Attempt {
     pub(crate) doom: Option<Doom>,
     pub(crate) locks: HeldLocks,
     pub(crate) undo: UndoLog,
-    /// How many collections had been poisoned when this thread last looked.
+    /// How many collections had been poisoned when the transaction began, or last retried.
     pub(crate) poisonings_seen: u64,
 }
 

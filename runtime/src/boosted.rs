@@ -5,11 +5,11 @@ use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use crate::attempt::in_transaction;
-use crate::{Tx, TxResult};
 use crate::locks::{LANES, Namespace};
 use crate::owner::Owner;
 use crate::sync::Ordering::{Acquire, Release, SeqCst};
 use crate::sync::{AtomicBool, AtomicU64, global, yield_now};
+use crate::{Tx, TxResult};
 
 /// The inside of a generated wrapper. `Locks` is `()` or the collection's own range table.
 pub struct Boosted<Raw, Locks> {
@@ -44,7 +44,12 @@ impl<Raw, Locks: Default> Boosted<Raw, Locks> {
     /// Takes a collection over.
     pub fn new(raw: Raw) -> Self {
         let shared = Shared { poisoned: AtomicBool::new(false), raw };
-        Self { shared: Arc::new(shared), leases: OnceLock::new(), namespace: Namespace::fresh(), locks: Locks::default() }
+        Self {
+            shared: Arc::new(shared),
+            leases: OnceLock::new(),
+            namespace: Namespace::fresh(),
+            locks: Locks::default(),
+        }
     }
 
     /// Gives the collection back, once no transaction may still have to undo a call on it.

@@ -3,7 +3,7 @@
 use crate::attempt::{Attempt, Doom};
 use crate::boosted::Boosted;
 use crate::error::TxResult;
-use crate::locks::{Grant, HashKey, LANES, LockId, Mode, RangeLocks, Refusal, Region};
+use crate::locks::{Grant, HashKey, LANES, Mode, RangeLocks, Refusal, Region};
 use crate::tx::Tx;
 
 /// What the runtime knows about a boosted method.
@@ -31,7 +31,7 @@ pub struct Call<'a, Raw, Locks> {
 
 impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
     /// Starts a call, unless the attempt is already lost.
-    #[inline]
+    #[inline(always)]
     pub fn begin(
         collection: &'a Boosted<Raw, Locks>,
         tx: &'a mut Tx<'_>,
@@ -44,7 +44,7 @@ impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
     }
 
     /// Locks one key.
-    #[inline]
+    #[inline(always)]
     pub fn lock_key(&mut self, family: u32, mode: Mode, key: impl HashKey) -> TxResult<()> {
         let id = self.collection.namespace.lock(family, key);
         let outcome = self.attempt.locks.lock_hashed(id, mode, self.method);
@@ -52,9 +52,9 @@ impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
     }
 
     /// Locks this thread's lane.
-    #[inline]
+    #[inline(always)]
     pub fn lock_own_lane(&mut self, family: u32, mode: Mode) -> TxResult<()> {
-        let id = self.lane_id(family, self.lane());
+        let id = self.collection.namespace.lane(family, self.lane());
         let outcome = self.attempt.locks.lock_lane(id, mode, self.method);
         self.note(outcome)
     }
@@ -62,7 +62,11 @@ impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
     /// Locks every lane.
     pub fn lock_all_lanes(&mut self, family: u32, mode: Mode) -> TxResult<()> {
         (0..LANES).try_for_each(|lane| {
-            let outcome = self.attempt.locks.lock_hashed(self.lane_id(family, lane), mode, self.method);
+            let outcome = self.attempt.locks.lock_hashed(
+                self.collection.namespace.lane(family, lane),
+                mode,
+                self.method,
+            );
             self.note(outcome)
         })
     }
@@ -84,7 +88,7 @@ impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
 
     /// Makes the real call of a method that may change something. `change` returns the result,
     /// and the inverse unless there is nothing to undo.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn write<T, Inverse>(mut self, change: impl FnOnce(&Raw) -> (T, Option<Inverse>)) -> T
     where
@@ -112,12 +116,7 @@ impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
         self.attempt.locks.owner.index() % LANES
     }
 
-    #[inline]
-    fn lane_id(&self, family: u32, lane: usize) -> LockId {
-        self.collection.namespace.lock(family, lane)
-    }
-
-    #[inline]
+    #[inline(always)]
     fn note(&mut self, outcome: Result<Grant, Refusal>) -> TxResult<()> {
         let grant = outcome.map_err(|refusal| self.attempt.condemn(Doom::Refused(refusal)))?;
         self.gained_lock |= grant.stronger;

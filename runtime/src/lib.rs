@@ -10,6 +10,8 @@ mod locks;
 mod owner;
 mod panics;
 mod run;
+#[cfg(test)]
+mod schedules;
 mod sync;
 mod try_tx;
 mod tx;

@@ -116,6 +116,7 @@ fn begin<'env>(deadline: Option<Instant>) -> Tx<'env> {
     );
     let mut attempt = Attempt::for_this_thread();
     attempt.locks.patience = Patience::until(deadline);
+    attempt.poisonings_seen = poisonings();
     set_in_transaction(true);
     Tx { attempt, handlers: Handlers::default() }
 }

@@ -48,6 +48,44 @@ impl<T> Mutex<T> {
     }
 }
 
+#[cfg(test)]
+pub(crate) use Mutex as Latch;
+
+/// A mutex for a few instructions that run no code of the user's. Unlocking it is a plain store.
+#[cfg(not(test))]
+pub(crate) struct Latch<T>(spin::mutex::SpinMutex<T>);
+
+#[cfg(not(test))]
+impl<T> Latch<T> {
+    pub(crate) const fn new(value: T) -> Self {
+        Self(spin::mutex::SpinMutex::new(value))
+    }
+
+    #[inline]
+    pub(crate) fn lock(&self) -> spin::mutex::SpinMutexGuard<'_, T> {
+        self.0.try_lock().unwrap_or_else(|| self.lock_contended())
+    }
+
+    /// A long wait means that the holder has lost its core, perhaps to this thread.
+    #[cold]
+    fn lock_contended(&self) -> spin::mutex::SpinMutexGuard<'_, T> {
+        let mut tries = 0;
+        loop {
+            match tries {
+                0..100 => spin_loop(),
+                100..200 => yield_now(),
+                _ => std::thread::sleep(std::time::Duration::from_micros(50)),
+            }
+            tries = 200.min(tries + 1);
+            if !self.0.is_locked()
+                && let Some(guard) = self.0.try_lock()
+            {
+                return guard;
+            }
+        }
+    }
+}
+
 /// Sleeps until `done` holds, and returns false if the deadline comes first.
 pub(crate) fn sleep_until(
     mutex: &Mutex<()>,

@@ -12,7 +12,7 @@ pub(crate) const KEPT_CAPACITY: usize = 256;
 pub(crate) struct UndoLog(Vec<SmallBox<dyn Fn(), [usize; 6]>>);
 
 impl UndoLog {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, inverse: impl Fn() + 'static) {
         self.0.push(smallbox!(inverse));
     }

@@ -131,7 +131,12 @@ impl<K: Hash + Eq + Clone + 'static, V: Clone + 'static> TxMap<K, V> {
     /// It takes the write lock at once. With `get` and then `insert`, two transactions can both
     /// read the key, and then one has to start again.
     #[inline]
-    pub fn update(&self, tx: &mut Tx<'_>, key: K, change: impl FnOnce(Option<V>) -> Option<V>) -> TxResult<Option<V>> {
+    pub fn update(
+        &self,
+        tx: &mut Tx<'_>,
+        key: K,
+        change: impl FnOnce(Option<V>) -> Option<V>,
+    ) -> TxResult<Option<V>> {
         let new = change(self.get_for_update(tx, &key)?);
         match &new {
             Some(value) => self.insert(tx, key, value.clone())?,

@@ -174,7 +174,12 @@ impl<K: Ord + Clone + 'static, V: Clone + 'static> TxOrderedMap<K, V> {
 
     /// As [`TxMap::update`](super::TxMap::update).
     #[inline]
-    pub fn update(&self, tx: &mut Tx<'_>, key: K, change: impl FnOnce(Option<V>) -> Option<V>) -> TxResult<Option<V>> {
+    pub fn update(
+        &self,
+        tx: &mut Tx<'_>,
+        key: K,
+        change: impl FnOnce(Option<V>) -> Option<V>,
+    ) -> TxResult<Option<V>> {
         let new = change(self.get_for_update(tx, &key)?);
         match &new {
             Some(value) => self.insert(tx, key, value.clone())?,

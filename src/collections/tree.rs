@@ -113,14 +113,22 @@ impl<K: Ord + Clone, V> Tree<K, V> {
         let Index { first, others } = &mut *unpoisoned(self.0.write());
         match others.range(..=key).next_back().map(|(fence, leaf)| (fence.clone(), leaf.lock().is_empty())) {
             Some((fence, true)) => _ = others.remove(&fence),
-            None if first.lock().is_empty() && let Some((_, next)) = others.pop_first() => *first = next,
+            None if first.lock().is_empty()
+                && let Some((_, next)) = others.pop_first() =>
+            {
+                *first = next
+            }
             _ => {}
         }
     }
 
     /// Shows `visit` the entries from `start` upwards, until it breaks.
     #[inline]
-    fn ascend<Q: Ord + ?Sized, T>(&self, start: Bound<&Q>, mut visit: impl FnMut(&(K, V)) -> ControlFlow<T>) -> Option<T>
+    fn ascend<Q: Ord + ?Sized, T>(
+        &self,
+        start: Bound<&Q>,
+        mut visit: impl FnMut(&(K, V)) -> ControlFlow<T>,
+    ) -> Option<T>
     where
         K: Borrow<Q>,
     {
@@ -156,7 +164,8 @@ impl<K: Ord + Clone, V> Tree<K, V> {
         K: Borrow<Q>,
     {
         let index = unpoisoned(self.0.read());
-        let leaves = index.others.range((Unbounded, key.map_or(Unbounded, Excluded))).rev().map(|(_, leaf)| leaf);
+        let leaves =
+            index.others.range((Unbounded, key.map_or(Unbounded, Excluded))).rev().map(|(_, leaf)| leaf);
         leaves.chain([&index.first]).find_map(|leaf| {
             let entries = leaf.lock();
             let end = key.map_or(entries.len(), |key| search(&entries, key).unwrap_or_else(|at| at));
@@ -164,7 +173,11 @@ impl<K: Ord + Clone, V> Tree<K, V> {
         })
     }
 
-    pub(super) fn between<Q: Ord + ?Sized, T>(&self, (start, end): (Bound<&Q>, Bound<&Q>), read: impl Fn(&(K, V)) -> T) -> Vec<T>
+    pub(super) fn between<Q: Ord + ?Sized, T>(
+        &self,
+        (start, end): (Bound<&Q>, Bound<&Q>),
+        read: impl Fn(&(K, V)) -> T,
+    ) -> Vec<T>
     where
         K: Borrow<Q>,
     {

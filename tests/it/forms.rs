@@ -8,17 +8,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 
-use txboost::{Tx, TxResult, abort, atomically, boost, try_atomically};
+use txboost::{atomically, boost};
 
-use crate::support::blocks;
-
-fn undone<T>(body: impl Fn(&mut Tx) -> TxResult<T>) {
-    let outcome = try_atomically::<(), ()>(|tx| {
-        body(tx)?;
-        abort(())
-    });
-    assert_eq!(outcome, Err(()));
-}
+use crate::support::{blocks, undone};
 
 pub struct Table<K, V, Marker, const CAPACITY: usize>(Mutex<HashMap<K, V>>, PhantomData<Marker>);
 

@@ -3,8 +3,14 @@
 #![deny(warnings, clippy::pedantic)]
 #![allow(clippy::missing_panics_doc, clippy::needless_pass_by_value)]
 
+mod collections;
 mod forms;
 mod generated_code;
 mod lock_regions;
+mod nesting;
 mod promises;
+mod serializability;
+#[cfg(feature = "stats")]
+mod stats;
 mod support;
+mod waiting;

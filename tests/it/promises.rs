@@ -6,7 +6,7 @@ use std::thread;
 
 use txboost::{abort, atomically, try_atomically};
 
-use crate::support::{BOMB, TxCells, panic_of, while_holding, would_wait};
+use crate::support::{BOMB, TxCells, alone_with_poison, panic_of, while_holding, would_wait};
 
 #[test]
 fn an_abort_undoes_in_reverse_order() {
@@ -75,6 +75,7 @@ fn a_panic_undoes_and_unlocks() {
 
 #[test]
 fn a_panic_in_a_method_or_an_inverse_poisons_that_collection_alone() {
+    let _turn = alone_with_poison();
     for in_inverse in [false, true] {
         let (healthy, faulty) =
             (TxCells::with(&[]), TxCells::with(&[(1, if in_inverse { BOMB } else { 0 })]));
@@ -95,6 +96,7 @@ fn a_panic_in_a_method_or_an_inverse_poisons_that_collection_alone() {
 
 #[test]
 fn the_closures_panic_survives_a_panicking_inverse() {
+    let _turn = alone_with_poison();
     let cells = TxCells::with(&[(1, BOMB)]);
     assert_eq!(panic_of(|| atomically::<()>(|tx| cells.set(tx, 1, 0).map(|_| panic!("mine")))), "mine");
 }

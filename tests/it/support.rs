@@ -2,10 +2,17 @@
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Barrier, Mutex, PoisonError};
+use std::sync::{Barrier, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use txboost::{Tx, TxResult, atomically, atomically_until, boost};
+
+/// Poisoning wakes every waiter in the process, so tests that do it keep apart from those that count
+/// wake-ups.
+pub fn alone_with_poison() -> MutexGuard<'static, ()> {
+    static TURN: Mutex<()> = Mutex::new(());
+    TURN.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Storing this value panics.
 pub const BOMB: i64 = -666;
@@ -78,6 +85,15 @@ pub fn while_holding<A, T>(
         done.wait();
         outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
+}
+
+/// Runs `body` and aborts.
+pub fn undone<T>(body: impl Fn(&mut Tx) -> TxResult<T>) {
+    let outcome = txboost::try_atomically::<(), ()>(|tx| {
+        body(tx)?;
+        txboost::abort(())
+    });
+    assert_eq!(outcome, Err(()));
 }
 
 /// Whether `body` would have to wait. It commits if not.

@@ -13,7 +13,7 @@ const SMALL_STATES: [u128; 5] = [0, 1, 3, 1 << 12, 1 << 24];
 
 pub(crate) enum Verdict {
     Proved,
-    Refuted(Counterexample),
+    Refuted(Box<Counterexample>),
     Undecided(Obstacle),
 }
 
@@ -42,7 +42,7 @@ pub(crate) fn prove(model: &Model, obligation: Obligation, solver: Solver, work_
     match found {
         Ok(None) => Verdict::Proved,
         Ok(Some(inputs)) => match replay(model, obligation, &inputs) {
-            Some(violation) => Verdict::Refuted(Counterexample { inputs, violation }),
+            Some(violation) => Verdict::Refuted(Box::new(Counterexample { inputs, violation })),
             None => Verdict::Undecided(Obstacle::NoReplay),
         },
         Err(obstacle) => Verdict::Undecided(obstacle),

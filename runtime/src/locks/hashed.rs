@@ -12,7 +12,7 @@ use hashbrown::HashTable;
 
 use super::{Blocker, Claim, Request};
 use crate::owner::Owner;
-use crate::sync::{AtomicU64, Mutex, Ordering::Relaxed, global, sized};
+use crate::sync::{AtomicU64, Latch, Ordering::Relaxed, global, sized};
 
 /// A lock that most transactions share is split into this many, one for each group of threads, so
 /// that they do not write to one cache line. Whoever conflicts with it takes them all.
@@ -43,7 +43,14 @@ impl Namespace {
 
     #[inline]
     pub(crate) fn lock(self, family: u32, key: impl Hash) -> LockId {
-        LockId(FixedState::with_seed(self.0).hash_one((family, key)))
+        LockId(FixedState::with_seed(self.lane(family, 0).0).hash_one(key))
+    }
+
+    /// No two lanes of a family share a bucket.
+    #[inline]
+    pub(crate) fn lane(self, family: u32, lane: usize) -> LockId {
+        let number = u64::from(family) * LANES as u64 + lane as u64;
+        LockId(self.0.wrapping_add(number.wrapping_mul(0x9E30_1000_7F4A_7C15)))
     }
 }
 
@@ -52,9 +59,14 @@ pub(crate) struct LockId(u64);
 
 impl LockId {
     #[inline]
-    fn bucket(self) -> &'static Mutex<Bucket> {
-        // The overflow table indexes by the lowest and the highest bits, so these are others.
-        &TABLE[(self.0 >> 32) as usize % BUCKETS].0
+    fn bucket(self) -> &'static Latch<Bucket> {
+        &TABLE[self.index(BUCKETS)].0
+    }
+
+    /// The overflow table indexes by the lowest and the highest bits, so these are others.
+    #[inline]
+    pub(super) fn index(self, slots: usize) -> usize {
+        (self.0 >> 44) as usize % slots
     }
 }
 
@@ -81,20 +93,15 @@ struct Bucket {
 }
 
 #[repr(align(128))]
-struct Padded(Mutex<Bucket>);
+struct Padded(Latch<Bucket>);
 
 global! {
     static TABLE: [Padded; BUCKETS] = [const {
-        Padded(Mutex::new(Bucket { overflow: None, inline: ArrayVec::new_const() }))
+        Padded(Latch::new(Bucket { overflow: None, inline: ArrayVec::new_const() }))
     }; BUCKETS];
 }
 
 impl Bucket {
-    #[inline]
-    fn is_empty(&self) -> bool {
-        self.inline.is_empty() && self.overflow.is_none()
-    }
-
     fn entries(&mut self, id: LockId) -> impl Iterator<Item = &mut Entry> {
         let spilled = self.overflow.iter_mut().flat_map(move |table| table.iter_hash_mut(id.0));
         self.inline.iter_mut().chain(spilled).filter(move |entry| entry.id == id)
@@ -115,30 +122,24 @@ impl Bucket {
         true
     }
 
-    #[inline]
-    fn remove(&mut self, id: LockId, owner: &Owner, claim: Claim) -> Option<Entry> {
-        match self.inline.iter().position(|entry| entry.is(id, owner, claim)) {
-            Some(at) => self.inline.swap_pop(at),
-            None => self.remove_spilled(id, owner, claim),
-        }
-    }
-
-    #[cold]
-    fn remove_spilled(&mut self, id: LockId, owner: &Owner, claim: Claim) -> Option<Entry> {
-        let table = self.overflow.as_mut()?;
-        let found = table.find_entry(id.0, |entry| entry.is(id, owner, claim));
-        let (entry, _) = found.ok()?.remove();
-        if table.is_empty() {
-            self.overflow = None;
-        } else if table.len() < table.capacity() / 16 {
-            table.shrink_to_fit(|entry| entry.id.0);
-        }
-        Some(entry)
-    }
-
-    /// The general case of [`acquire`].
+    /// The general case of [`release`].
     #[inline(never)]
-    fn acquire_among_others(&mut self, mut entry: Entry, request: &mut Request<'_>) -> Answer {
+    fn release_among_others(&mut self, id: LockId, owner: &Owner, claim: Claim) {
+        if let Some(at) = self.inline.iter().position(|entry| entry.is(id, owner, claim)) {
+            self.inline.swap_pop(at);
+        } else if let Some(table) = &mut self.overflow {
+            _ = table.find_entry(id.0, |entry| entry.is(id, owner, claim)).map(|found| found.remove());
+            if table.is_empty() {
+                self.overflow = None;
+            } else if table.len() < table.capacity() / 16 {
+                table.shrink_to_fit(|entry| entry.id.0);
+            }
+        }
+    }
+
+    fn acquire_among_others(&mut self, id: LockId, request: &mut Request<'_>) -> Answer {
+        let mut entry =
+            Entry { id, owner: request.owner, excludes: request.mode.excludes, claim: Claim::Held };
         let (mut blocker, mut covered, mut watched) = (None, false, false);
         for other in self.entries(entry.id) {
             if other.owner.is(request.owner) {
@@ -177,28 +178,36 @@ pub(super) enum Answer {
     },
 }
 
-#[inline]
-pub(super) fn acquire(id: LockId, request: &mut Request<'_>) -> Answer {
-    let (owner, excludes) = (request.owner, request.mode.excludes);
-    let entry = Entry { id, owner, excludes, claim: Claim::Held };
+/// The usual case: nobody else is in the bucket. Returns whether the lock is new to the owner and
+/// whether it is stronger, or `None` if this takes [`acquire`].
+#[inline(always)]
+pub(super) fn acquire_alone(id: LockId, owner: &'static Owner, excludes: u32) -> Option<(bool, bool)> {
     let bucket = &mut *id.bucket().lock();
-    if bucket.is_empty() {
-        bucket.inline.push(entry);
-        return Answer::Granted { new: true, stronger: true, watched: false };
+    match (&mut bucket.inline[..], &bucket.overflow) {
+        ([], None) => {
+            bucket.inline.push(Entry { id, owner, excludes, claim: Claim::Held });
+            Some((true, true))
+        }
+        ([only], None) if only.is(id, owner, Claim::Held) => {
+            let stronger = excludes & !only.excludes != 0;
+            only.excludes |= excludes;
+            Some((false, stronger))
+        }
+        _ => None,
     }
-    if let ([only], None) = (&mut bucket.inline[..], &bucket.overflow)
-        && only.is(id, owner, Claim::Held)
-    {
-        let stronger = excludes & !only.excludes != 0;
-        only.excludes |= excludes;
-        return Answer::Granted { new: false, stronger, watched: false };
-    }
-    bucket.acquire_among_others(entry, request)
+}
+
+pub(super) fn acquire(id: LockId, request: &mut Request<'_>) -> Answer {
+    id.bucket().lock().acquire_among_others(id, request)
 }
 
 #[inline]
 pub(super) fn release(id: LockId, owner: &Owner, claim: Claim) {
-    id.bucket().lock().remove(id, owner, claim);
+    let bucket = &mut *id.bucket().lock();
+    match &bucket.inline[..] {
+        [only] if only.is(id, owner, claim) => bucket.inline.clear(),
+        _ => bucket.release_among_others(id, owner, claim),
+    }
 }
 
 /// Trades a held lock for a watch in one step, so that no change can fall in between.

@@ -38,9 +38,8 @@ pub(crate) struct HeldLocks {
     range_count: usize,
     /// Entries other than held locks: this attempt's wants, and the last one's watches.
     pending: Vec<(Place, Claim)>,
-    /// The last few lane locks and what they exclude, since most calls ask for the same again.
+    /// Some lane locks and what they exclude, since most calls ask for the same again.
     lanes: [(LockId, u32); 4],
-    lanes_taken: usize,
 }
 
 impl HeldLocks {
@@ -54,7 +53,6 @@ impl HeldLocks {
             range_count: 0,
             pending: Vec::new(),
             lanes: Default::default(),
-            lanes_taken: 0,
         }
     }
 
@@ -68,8 +66,25 @@ impl HeldLocks {
         Request { owner: self.owner, mode, insist, watchers: &mut self.watchers }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn lock_hashed(
+        &mut self,
+        id: LockId,
+        mode: Mode,
+        method: &'static Method,
+    ) -> Result<Grant, Refusal> {
+        let Some((new, stronger)) = hashed::acquire_alone(id, self.owner, mode.excludes) else {
+            return self.lock_among_others(id, mode, method);
+        };
+        if new {
+            self.hashed.push(id);
+        }
+        Ok(Grant { stronger, watched: false })
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn lock_among_others(
         &mut self,
         id: LockId,
         mode: Mode,
@@ -92,21 +107,27 @@ impl HeldLocks {
     }
 
     /// Like [`lock_hashed`](Self::lock_hashed), for a lock that the attempt probably has already.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn lock_lane(
         &mut self,
         id: LockId,
         mode: Mode,
         method: &'static Method,
     ) -> Result<Grant, Refusal> {
-        let known = &self.lanes[..self.lanes_taken.min(self.lanes.len())];
-        if known.iter().any(|&(lane, excludes)| lane == id && mode.excludes & !excludes == 0) {
-            return Ok(Grant::NOTHING_NEW);
+        let (known, excludes) = self.lanes[id.index(self.lanes.len())];
+        if known == id && mode.excludes & !excludes == 0 {
+            Ok(Grant::NOTHING_NEW)
+        } else {
+            self.lock_new_lane(id, mode, method)
         }
+    }
+
+    #[inline(never)]
+    fn lock_new_lane(&mut self, id: LockId, mode: Mode, method: &'static Method) -> Result<Grant, Refusal> {
         let grant = self.lock_hashed(id, mode, method)?;
+        // With a watcher about, each call must look for itself whether to wake it.
         if !grant.watched {
-            self.lanes[self.lanes_taken % self.lanes.len()] = (id, mode.excludes);
-            self.lanes_taken += 1;
+            self.lanes[id.index(self.lanes.len())] = (id, mode.excludes);
         }
         Ok(grant)
     }
@@ -126,12 +147,20 @@ impl HeldLocks {
                 locks.sample(&region, &entries);
             }
             match (survey.blocker.filter(|_| !survey.covered), locks.stretches()) {
-                (None, None) => return Ok(self.grant_range(&locks.first, &mut entries, &survey, region, mode)),
+                (None, None) => {
+                    return Ok(self.grant_range(&locks.first, &mut entries, &survey, region, mode));
+                }
                 (None, Some(_)) => break,
                 (Some(blocker), stretches) => {
                     // After the cut, nobody can overtake in the first table.
                     let wanted = insist && stretches.is_none();
-                    insist = self.wait_for_range(&locks.first, entries, wanted.then_some((&region, mode)), blocker, method)?;
+                    insist = self.wait_for_range(
+                        &locks.first,
+                        entries,
+                        wanted.then_some((&region, mode)),
+                        blocker,
+                        method,
+                    )?;
                 }
             }
         }
@@ -144,14 +173,22 @@ impl HeldLocks {
                 let Some(blocker) = survey.blocker.filter(|_| !survey.covered) else {
                     break self.grant_range(table, &mut entries, &survey, region, mode).stronger;
                 };
-                insist = self.wait_for_range(table, entries, insist.then_some((&region, mode)), blocker, method)?;
+                insist =
+                    self.wait_for_range(table, entries, insist.then_some((&region, mode)), blocker, method)?;
             };
         }
         Ok(grant)
     }
 
     #[inline]
-    fn grant_range<R: Region + 'static>(&mut self, table: &Arc<Table<R>>, entries: &mut Entries<R>, survey: &Survey, region: R, mode: Mode) -> Grant {
+    fn grant_range<R: Region + 'static>(
+        &mut self,
+        table: &Arc<Table<R>>,
+        entries: &mut Entries<R>,
+        survey: &Survey,
+        region: R,
+        mode: Mode,
+    ) -> Grant {
         if !survey.covered {
             self.range_count += 1;
             if entries.record(self.owner, Claim::Held, region, mode.excludes) {
@@ -170,7 +207,9 @@ impl HeldLocks {
         blocker: Blocker,
         method: &'static Method,
     ) -> Result<bool, Refusal> {
-        let is_new = want.is_some_and(|(region, mode)| entries.record(self.owner, Claim::Wanted, region.clone(), mode.excludes));
+        let is_new = want.is_some_and(|(region, mode)| {
+            entries.record(self.owner, Claim::Wanted, region.clone(), mode.excludes)
+        });
         drop(entries);
         self.wait(blocker, is_new.then(|| Place::Ranges(table.clone())), method)
     }
@@ -218,12 +257,10 @@ impl HeldLocks {
         while let Some(watcher) = self.watchers.pop() {
             watcher.ring();
         }
-        if self.count() > 0 || self.hashed.capacity() > KEPT_CAPACITY {
-            self.hashed.shrink_to(KEPT_CAPACITY);
-            self.tables.shrink_to(KEPT_CAPACITY);
-        }
+        self.hashed.shrink_to(KEPT_CAPACITY);
+        self.tables.shrink_to(KEPT_CAPACITY);
         self.range_count = 0;
-        self.lanes_taken = 0;
+        self.lanes = Default::default();
     }
 
     #[cold]

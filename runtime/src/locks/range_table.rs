@@ -66,14 +66,17 @@ impl<R: Region> Entries<R> {
         let (me, mode, mut survey) = (request.owner, request.mode, Survey::default());
         for Entry { tag, excludes, region: other } in &self.inline {
             if tag.0.is(me) {
-                survey.covered |= tag.1 == Claim::Held && mode.excludes & !excludes == 0 && other.contains(region);
+                survey.covered |=
+                    tag.1 == Claim::Held && mode.excludes & !excludes == 0 && other.contains(region);
             } else {
                 survey.note(*tag, excludes & mode.bit != 0 && other.overlaps(region), request);
             }
         }
         for (tag, list) in &mut self.lists {
             match *tag {
-                Some(tag) if tag.0.is(me) => survey.covered |= tag.1 == Claim::Held && list.recently_covers(region, mode.excludes),
+                Some(tag) if tag.0.is(me) => {
+                    survey.covered |= tag.1 == Claim::Held && list.recently_covers(region, mode.excludes)
+                }
                 Some(tag) => survey.note(tag, list.conflicts(region, mode.bit), request),
                 None => {}
             }
@@ -87,10 +90,12 @@ impl<R: Region> Entries<R> {
         let listed = self.lists.iter().position(|(tag, _)| tag.is_some_and(|tag| tag.is(owner, claim)));
         let is_first = listed.is_none() && !self.inline.iter().any(|entry| entry.tag.is(owner, claim));
         if let Err(full) = self.inline.try_push(Entry { tag: Tag(owner, claim), excludes, region }) {
-            let at = listed.or_else(|| self.lists.iter().position(|(tag, _)| tag.is_none())).unwrap_or_else(|| {
-                self.lists.push((None, RangeList::new()));
-                self.lists.len() - 1
-            });
+            let at = listed.or_else(|| self.lists.iter().position(|(tag, _)| tag.is_none())).unwrap_or_else(
+                || {
+                    self.lists.push((None, RangeList::new()));
+                    self.lists.len() - 1
+                },
+            );
             self.lists[at].0 = Some(Tag(owner, claim));
             self.lists[at].1.push(full.element().region, excludes);
         }
@@ -124,7 +129,9 @@ impl<R: Region> AnyTable for Table<R> {
         while let Some(at) = inline.iter().position(|entry| entry.tag.is(owner, claim)) {
             removed.extend(inline.swap_pop(at));
         }
-        if let Some((tag, list)) = lists.iter_mut().find(|(tag, _)| tag.is_some_and(|tag| tag.is(owner, claim))) {
+        if let Some((tag, list)) =
+            lists.iter_mut().find(|(tag, _)| tag.is_some_and(|tag| tag.is(owner, claim)))
+        {
             *tag = None;
             list.clear();
             while lists.len() > 2 && lists.pop_if(|(tag, _)| tag.is_none()).is_some() {}
@@ -133,7 +140,10 @@ impl<R: Region> AnyTable for Table<R> {
 
     fn watch(&self, owner: &Owner, watch: Claim) {
         let Entries { lists, inline } = &mut *self.lock();
-        let tags = inline.iter_mut().map(|entry| &mut entry.tag).chain(lists.iter_mut().filter_map(|(tag, _)| tag.as_mut()));
+        let tags = inline
+            .iter_mut()
+            .map(|entry| &mut entry.tag)
+            .chain(lists.iter_mut().filter_map(|(tag, _)| tag.as_mut()));
         tags.filter(|tag| tag.is(owner, Claim::Held)).for_each(|tag| tag.1 = watch);
     }
 }

@@ -25,7 +25,13 @@ const DEFAULT_WORK_LIMIT: u64 = 100_000;
 impl Options {
     /// What `#[boost(name)]` means.
     pub fn named(name: Ident) -> Self {
-        Self { visibility: parse_quote!(pub), name, work_limit: DEFAULT_WORK_LIMIT, bare: false, crate_path: None }
+        Self {
+            visibility: parse_quote!(pub),
+            name,
+            work_limit: DEFAULT_WORK_LIMIT,
+            bare: false,
+            crate_path: None,
+        }
     }
 }
 
@@ -54,7 +60,11 @@ impl Parse for Options {
                 "work_limit" => options.work_limit = value(input, LitInt::parse)?.base10_parse()?,
                 "bare" => options.bare = true,
                 "crate" => options.crate_path = Some(value(input, Path::parse_mod_style)?),
-                other => bail!(key, "unknown option `{other}`: {}", suggest(other, ["work_limit", "bare", "crate"])),
+                other => bail!(
+                    key,
+                    "unknown option `{other}`: {}",
+                    suggest(other, ["work_limit", "bare", "crate"])
+                ),
             }
         }
         Ok(options)

@@ -39,8 +39,8 @@ pub(crate) enum Violation {
     /// The calls in the order written, then swapped. For an undoing party, `undone` has the call
     /// whose locks it holds.
     NotCommuting {
-        orders: [Order; 2],
-        undone: [Option<Step>; 2],
+        orders: Box<[Order; 2]>,
+        undone: Box<[Option<Step>; 2]>,
     },
 }
 
@@ -105,7 +105,7 @@ pub(crate) fn replay(model: &Model, obligation: Obligation, inputs: &[Value]) ->
                     Some(Violation::Fault { failure, calls: calls.into() })
                 }
                 (Ok(holds), Obligation::Conflict(_)) if !holds.is_true() && !commute(&orders) => {
-                    Some(Violation::NotCommuting { orders, undone: [None, None] })
+                    Some(Violation::NotCommuting { orders: orders.into(), undone: Box::default() })
                 }
                 _ => None,
             }
@@ -158,7 +158,8 @@ fn swap(model: &Model, parties: [Party; 2], state: &[Value], mut inputs: &[Value
     let [a_locks, b_locks] = [0, 1].map(|at| &undone[at].as_ref().unwrap_or(&orders[0].steps[at]).locks);
     let blocks =
         a_locks.iter().any(|a| b_locks.iter().any(|b| model.excludes(a.mode, b.mode) && a.overlaps(b)));
-    (!blocks && !commute(&orders)).then_some(Violation::NotCommuting { orders, undone })
+    (!blocks && !commute(&orders))
+        .then_some(Violation::NotCommuting { orders: orders.into(), undone: undone.into() })
 }
 
 fn both_orders(model: &Model, state: &[Value], [a, b]: &[(usize, Vec<Value>); 2]) -> Option<[Order; 2]> {

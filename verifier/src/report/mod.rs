@@ -173,7 +173,7 @@ impl Report<'_> {
                 )
             }
             Violation::NotCommuting { orders, undone } => {
-                for order in orders {
+                for order in orders.iter() {
                     self.sequence(&order.steps, (orders[0].after != orders[1].after).then_some(&order.after));
                 }
                 match obligation {

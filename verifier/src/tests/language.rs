@@ -1,5 +1,7 @@
 //! Holds the model language to Rust: each expression is run by rustc and proved by the verifier.
 
+#![expect(clippy::all, reason = "the long way round is what is being tested")]
+
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use crate::Solver;
@@ -52,7 +54,6 @@ fn integers() {
 
 #[test]
 #[rustfmt::skip]
-#[expect(clippy::all, reason = "the long way round is what is being tested")]
 fn options_and_patterns() {
     as_in_rust! {
         (Some(1).is_some_and(|x| x > 1), Some(1).filter(|_| false).is_none_or(|x| x > 1), Some(1).is_none()),

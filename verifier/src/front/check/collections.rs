@@ -180,7 +180,9 @@ impl Checker<'_> {
                 return self.arguments(call, [&item_type], setup).map(|[item]| Some(insert(len, item)));
             }
             "push_front" => {
-                return self.arguments(call, [&item_type], setup).map(|[item]| Some(insert(len.zero(), item)));
+                return self
+                    .arguments(call, [&item_type], setup)
+                    .map(|[item]| Some(insert(len.zero(), item)));
             }
             "insert" => {
                 let [index, item] = self.arguments(call, [&len.ty, &item_type], setup)?;
