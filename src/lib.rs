@@ -1,9 +1,32 @@
-//! x
-
-extern crate self as txboost;
+//! In-memory transactions over concurrent collections.
+//!
+//! ```
+//! use txboost::collections::{TxCounter, TxSet};
+//!
+//! let (guests, seats_left) = (TxSet::new(), TxCounter::from(1));
+//! let admit = |name| {
+//!     txboost::try_atomically(|tx| {
+//!         guests.insert(tx, name)?;
+//!         seats_left.add(tx, -1)?;
+//!         if seats_left.get(tx)? < 0 { txboost::abort("full") } else { Ok(()) }
+//!     })
+//! };
+//! assert_eq!((admit("Ada"), admit("Bob")), (Ok(()), Err("full")));
+//! assert!(!txboost::atomically(|tx| guests.contains(tx, &"Bob")));
+//! ```
+//!
+//! - [`collections`] has maps, sets, queues and more, ready to use.
+//! - [`atomically`] and [`try_atomically`] run a transaction, and [`Tx`] can wait, choose and nest.
+//! - [`#[boost]`](boost) makes a collection of your own transactional. You state its model, locks
+//!   and inverses, and the build fails with a counterexample unless they are proved right.
+//!
+#![doc = include_str!("../docs/transactions.md")]
 
 pub mod collections;
 
+/// Makes a concurrent collection transactional, once its locks and inverses are proved.
+///
+#[doc = include_str!("../docs/reference.md")]
 pub use txboost_macros::boost;
 #[cfg(feature = "stats")]
 pub use txboost_runtime::stats;
@@ -18,3 +41,9 @@ pub mod plumbing {
     pub use txboost_macros::verify_for_pointer_width;
     pub use txboost_runtime::plumbing::*;
 }
+
+/// Has the tests compile the examples of the other pages.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/tutorial.md")]
+struct Manual;

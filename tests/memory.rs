@@ -39,7 +39,7 @@ fn memory() {
     let left = measure(|| {
         atomically(|tx| {
             (0..100_000)
-                .try_for_each(|key| Ok((map.get(tx, &key)?, ordered.get(tx, &key)?, counter.add(tx, 1)?).2))
+                .try_for_each(|key| map.get(tx, &key).and(ordered.get(tx, &key)).and(counter.add(tx, 1)))
         });
         (0..100_000)
             .for_each(|key| _ = atomically(|tx| Ok((map.get(tx, &!key)?, ordered.higher(tx, &!key)?))));

@@ -110,7 +110,11 @@ fn script(workload: Workload) -> Vec<Job> {
     let mut rng = fastrand::Rng::with_seed(1);
     let weights =
         (1..=KEYS).map(|rank| if workload == Workload::Zipf { (rank as f64).powf(-0.99) } else { 1.0 });
-    let cumulative: Vec<_> = weights.scan(0.0, |sum, weight| Some(*sum += weight).map(|()| *sum)).collect();
+    let running_sum = |sum: &mut f64, weight| {
+        *sum += weight;
+        Some(*sum)
+    };
+    let cumulative: Vec<_> = weights.scan(0.0, running_sum).collect();
     let job = || {
         let mut key = |_| {
             let point = rng.f64() * cumulative[cumulative.len() - 1];
