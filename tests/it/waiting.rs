@@ -1,6 +1,5 @@
 //! `retry`, `or_else` and deadlines.
 
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -136,17 +135,27 @@ fn poisoning_wakes_a_waiter() {
     assert!(panic_of(|| wait_for(waiter, poison)).contains("is poisoned"));
 }
 
-/// The rival takes back each item as soon as it has offered it, for as long as it takes.
+/// The rival takes back each item that it offers, and the waiter is made to be slower every time.
 #[test]
 fn an_old_waiter_is_not_starved_by_a_faster_rival() {
-    let (queue, served) = (TxQueue::new(), AtomicBool::new(false));
-    let waiter = |tx: &mut Tx| queue.pop(tx).inspect(|()| served.store(true, SeqCst));
-    let rival = || {
-        while !served.load(SeqCst) {
+    let _turn = alone_with_poison();
+    let (queue, (go, cue), (retried, heard)) = (&TxQueue::new(), mpsc::channel(), mpsc::channel());
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            atomically(|tx| {
+                cue.recv().unwrap();
+                queue.pop(tx).inspect_err(|_| _ = retried.send(()))
+            });
+        });
+        let rival_is_held_back = |_| {
+            go.send(()).unwrap();
+            heard.recv().unwrap();
             atomically(|tx| queue.push(tx, ()));
-            atomically(|tx| queue.pop_front(tx));
-        }
-    };
-    let ((), looks) = wait_for(waiter, rival);
-    assert!(looks <= 8, "{looks}");
+            would_wait(|tx| queue.pop_front(tx))
+        };
+        let round = (0..8).position(rival_is_held_back);
+        go.send(()).unwrap();
+        drop(go);
+        assert_eq!(round, Some(1));
+    });
 }
