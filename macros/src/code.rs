@@ -101,7 +101,7 @@ impl Code<'_> {
             // The type checker lets no other operation on collections into code.
             (ExprKind::Collection(_), [collection], _) => quote!((#collection).len()),
             (ExprKind::Lock(lock), ..) => self.lock(lock, &args, span),
-            (ExprKind::Call { method, site }, ..) => {
+            (ExprKind::Call { method, site, .. }, ..) => {
                 let (method, returned) = (&self.model.methods[*method], returned(*site));
                 let call = self.raw_call(method, &args, &hidden("raw").into_token_stream(), span);
                 let view = view(quote!((&#returned)), &method.returns.ty, &method.returns.form, &[]);

@@ -1,6 +1,6 @@
 //! What has to be proved about a model.
 
-use crate::model::{ExprKind, Method, Model, Type};
+use crate::model::{ExprKind, Family, Method, Model, Type};
 
 /// One claim about all states and all arguments. Methods are given by their index.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -70,8 +70,9 @@ impl Obligation {
         all
     }
 
-    /// The types of what the claim ranges over: the state, then each call's arguments. An undoing
+    /// The types of what the claim ranges over: the state, then each call's inputs. An undoing
     /// party has a state of its own before its arguments: the one that its call was made in.
+    /// Last comes a set of further values for each opaque type that a quantifier ranges over.
     pub(crate) fn inputs(self, model: &Model) -> Vec<Type> {
         let call = |method| Party { method, undo_site: None };
         let parties = match self {
@@ -88,8 +89,11 @@ impl Obligation {
         let mut inputs: Vec<_> = state().collect();
         for party in parties {
             inputs.extend(party.undo_site.into_iter().flat_map(|_| state()));
-            inputs.extend(model.methods[party.method].params.iter().map(|param| param.ty.clone()));
+            inputs.extend(model.methods[party.method].inputs().cloned());
         }
+        inputs.extend(
+            model.quantified.iter().map(|ty| Type::collection(Family::Set, ty.clone(), Type::unit())),
+        );
         inputs
     }
 }
@@ -110,7 +114,7 @@ fn undo_calls(method: &Method) -> Vec<(usize, usize)> {
     let mut calls = Vec::new();
     if let Some(inverse) = &method.inverse {
         inverse.expr.walk(&mut |expr| {
-            if let ExprKind::Call { method, site } = expr.kind {
+            if let ExprKind::Call { method, site, .. } = expr.kind {
                 calls.push((site, method));
             }
         });
@@ -118,18 +122,22 @@ fn undo_calls(method: &Method) -> Vec<(usize, usize)> {
     calls
 }
 
-/// Each party, with whether it may change the state, and whether its locks follow from its arguments.
+/// Each party, with whether it may change the state, and whether its arguments settle its locks and choices.
 fn parties(model: &Model) -> Vec<(Party, bool, bool)> {
     let changes = |method: usize| model.methods[method].effect.expr.assigns_state();
     let mut parties = Vec::new();
     for (at, method) in model.methods.iter().enumerate().filter(|(_, method)| !method.undo_only) {
-        let is_plain = method.captures.is_empty() && !method.locks_read_result();
+        let is_plain = method.captures.is_empty() && method.choices.is_empty() && !method.locks_read_result();
         parties.push((Party { method: at, undo_site: None }, changes(at), is_plain));
         let calls = undo_calls(method);
         for &(site, callee) in
             calls.iter().filter(|&&(_, callee)| calls.len() > 1 && model.methods[callee].undo_only)
         {
-            parties.push((Party { method: at, undo_site: Some(site) }, changes(callee), true));
+            parties.push((
+                Party { method: at, undo_site: Some(site) },
+                changes(callee),
+                model.methods[callee].choices.is_empty(),
+            ));
         }
     }
     parties

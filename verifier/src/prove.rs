@@ -1,13 +1,11 @@
 //! Decides one obligation: asks the solver, and believes a counterexample only once it has replayed.
 
 use crate::interp::{Value, Violation, probe, replay, shrink, size};
-use crate::logic::{Answer, Effort, Solver, Term, decide};
+use crate::logic::{Answer, Effort, Grounding, Solver, Term, decide};
 use crate::model::Model;
 use crate::obligation::Obligation;
 use crate::symbolic::Question;
 
-/// Generations of quantifier instances: at first, and after a candidate that did not replay.
-const ROUNDS: [usize; 2] = [2, 4];
 /// The sizes of collection among which to look for a smaller counterexample.
 const SMALL_STATES: [u128; 5] = [0, 1, 3, 1 << 12, 1 << 24];
 
@@ -32,7 +30,7 @@ pub(crate) enum Obstacle {
 }
 
 pub(crate) fn prove(model: &Model, obligation: Obligation, solver: Solver, work_limit: u64) -> Verdict {
-    let effort = Effort { solver, rounds: 0, work_left: work_limit, clauses: 0 };
+    let effort = Effort { solver, grounding: Grounding::Keys, work_left: work_limit, clauses: 0 };
     let mut search = Search { model, obligation, question: Question::new(model, obligation), effort };
     let fails = |inputs: &[Value]| replay(model, obligation, inputs).is_some();
     // Hard arithmetic that is wrong is usually wrong at the edges, where guessing finds it.
@@ -59,9 +57,10 @@ struct Search<'a> {
 impl Search<'_> {
     /// The inputs of a counterexample, or `None` for a proof.
     fn run(&mut self) -> Result<Option<Vec<Value>>, Obstacle> {
-        for rounds in ROUNDS {
-            self.effort.rounds = rounds;
+        for grounding in [Grounding::Keys, Grounding::Everything, Grounding::SmallStates] {
+            self.effort.grounding = grounding;
             let first = match self.ask(self.question.formula) {
+                Ok(None) if grounding == Grounding::SmallStates => break,
                 Ok(None) => return Ok(None),
                 Ok(found) => found,
                 Err(Obstacle::NoReplay) => None,

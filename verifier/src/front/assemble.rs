@@ -8,7 +8,7 @@ use super::check::{Declarations, Role};
 use super::errors::{Errors, bail, suggest};
 use super::signature::{self, Signature};
 use super::types::{Site, Types};
-use super::{Options, columns, limits};
+use super::{Options, choices, columns, limits};
 use crate::model::{Annotation, Capture, Conflict, Field, Invariant, Method, Mode, Model};
 
 /// Returns `None` only after reporting an error.
@@ -63,17 +63,21 @@ pub(super) fn model(
         return None;
     }
     errors.keep(check_captures(&methods));
+    choices::number(&mut methods);
     let Declarations { types, state, modes, .. } = known;
-    Some(Model {
+    let (usize, work_limit) = (types.usize, options.work_limit);
+    let model = Model {
         state,
         invariants,
         modes,
         columns,
         methods,
         conflicts,
-        usize: types.usize,
-        work_limit: options.work_limit,
-    })
+        usize,
+        quantified: Vec::new(),
+        work_limit,
+    };
+    Some(Model { quantified: model.find_quantified_types(), ..model })
 }
 
 fn check_outline(item: &ItemImpl, written: &WrittenImpl, options: &Options) -> syn::Result<()> {
@@ -178,7 +182,7 @@ fn method(
         let (method, args) =
             errors.keep(known.checker(Role::Capture, Some(signature), &frame).capture(capture))?;
         frame.push((Some(capture.name.clone()), known.signatures[method].returns.ty.clone()));
-        captures.push(Capture { name: capture.name.clone(), method, args, span: *span });
+        captures.push(Capture { name: capture.name.clone(), method, choices: 0, args, span: *span });
     }
     frame.push((Some(Ident::new("result", Span::call_site())), signature.returns.ty.clone()));
     let locks = written.locks.first().and_then(|&(_, span)| {
@@ -199,6 +203,8 @@ fn method(
         effect: effect?,
         locks,
         inverse,
+        choices: Vec::new(),
+        undo_choices: Vec::new(),
         undo_only: written.undo_only,
     })
 }

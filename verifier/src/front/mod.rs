@@ -3,6 +3,7 @@
 mod assemble;
 mod attributes;
 mod check;
+mod choices;
 mod columns;
 mod errors;
 mod limits;

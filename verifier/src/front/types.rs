@@ -128,7 +128,7 @@ impl Types {
         Ok(match family {
             Family::Set => Type::collection(family, part(0)?, Type::unit()),
             Family::Map => Type::collection(family, part(0)?, part(1)?),
-            Family::Seq => Type::collection(family, Type::Int(self.usize), part(0)?),
+            Family::Seq | Family::Values => Type::collection(family, Type::Int(self.usize), part(0)?),
         })
     }
 

@@ -1,12 +1,13 @@
 //! Evaluates expressions and calls.
 
-use std::cmp::Ordering;
 use std::ops::Bound;
 use std::rc::Rc;
 
 use proc_macro2::Span;
 
-use super::{Table, Value};
+use super::table::Run;
+use super::world::World;
+use super::{HeldLock, Table, Value};
 use crate::model::{CollectionOp, Expr, ExprKind, Fault, IntOp, Method, Model, Type, Var};
 
 /// A side condition that did not hold.
@@ -14,24 +15,27 @@ use crate::model::{CollectionOp, Expr, ExprKind, Fault, IntOp, Method, Model, Ty
 pub(crate) struct Failure {
     pub(crate) fault: Fault,
     pub(crate) span: Span,
-    /// It happened in another method, which answers for it itself.
-    pub(super) in_callee: bool,
+    pub(super) blame: Blame,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Blame {
+    Own,
+    /// Another method's, which answers for it itself.
+    Callee,
+    /// Nobody's: the inputs make a choice that the model does not allow here.
+    Choice,
 }
 
 pub(super) type Outcome<T> = Result<T, Failure>;
-
-#[derive(Debug, Clone)]
-pub(crate) struct HeldLock {
-    pub(crate) mode: usize,
-    /// The start and the end in each column.
-    pub(crate) region: Vec<[Bound<Value>; 2]>,
-}
 
 /// A call that has been made.
 #[derive(Debug, Clone)]
 pub(crate) struct Step {
     pub(crate) method: usize,
     pub(crate) args: Vec<Value>,
+    /// The call's, and then its inverse's.
+    pub(super) choices: Vec<Value>,
     pub(crate) captures: Vec<Value>,
     pub(crate) result: Value,
     /// Its own and its captures'.
@@ -40,6 +44,9 @@ pub(crate) struct Step {
 
 pub(super) struct Machine<'a> {
     model: &'a Model,
+    world: &'a World<'a>,
+    /// Those of the running call or inverse.
+    choices: Vec<Value>,
     pub(super) state: Vec<Value>,
     frame: Vec<Value>,
     locks: Vec<HeldLock>,
@@ -48,8 +55,16 @@ pub(super) struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub(super) fn new(model: &'a Model, state: &[Value]) -> Self {
-        Self { model, state: state.to_vec(), frame: Vec::new(), locks: Vec::new(), undo_calls: Vec::new() }
+    pub(super) fn new(world: &'a World<'a>, state: &[Value]) -> Self {
+        Self {
+            model: world.model,
+            world,
+            choices: Vec::new(),
+            state: state.to_vec(),
+            frame: Vec::new(),
+            locks: Vec::new(),
+            undo_calls: Vec::new(),
+        }
     }
 
     pub(super) fn evaluate(&mut self, expr: &Expr, frame: Vec<Value>) -> Outcome<Value> {
@@ -59,8 +74,10 @@ impl<'a> Machine<'a> {
         value
     }
 
-    pub(super) fn call(&mut self, index: usize, args: &[Value]) -> Outcome<Step> {
+    /// `inputs` are the arguments and then the choices.
+    pub(super) fn call(&mut self, index: usize, inputs: &[Value]) -> Outcome<Step> {
         let method: &Method = &self.model.methods[index];
+        let (args, choices) = inputs.split_at(method.params.len());
         let (mut frame, mut locks) = (args.to_vec(), Vec::new());
         for capture in &method.captures {
             let args = capture
@@ -69,27 +86,38 @@ impl<'a> Machine<'a> {
                 .map(|arg| self.evaluate(arg, frame.clone()))
                 .collect::<Outcome<Vec<_>>>()?;
             // On a copy of the state: that a captured method is read-only is proved apart.
-            let captured = Self::new(self.model, &self.state).call_another(capture.method, &args)?;
+            let captured = Self::new(self.world, &self.state).call_another(
+                capture.method,
+                &args,
+                &choices[capture.choices..],
+            )?;
             locks.extend(captured.locks);
             frame.push(captured.result);
         }
+        let outer = std::mem::replace(&mut self.choices, choices.to_vec());
         let (captures, result) =
             (frame[args.len()..].to_vec(), self.evaluate(&method.effect.expr, args.to_vec())?);
+        let choices = std::mem::replace(&mut self.choices, outer);
         if let Some(own) = &method.locks {
             frame.push(result.clone());
             self.evaluate(&own.expr, frame)?;
             locks.splice(..0, self.locks.drain(..));
         }
-        Ok(Step { method: index, args: args.to_vec(), captures, result, locks })
+        Ok(Step { method: index, args: args.to_vec(), choices, captures, result, locks })
     }
 
-    fn call_another(&mut self, method: usize, args: &[Value]) -> Outcome<Step> {
-        self.call(method, args).map_err(|failure| Failure { in_callee: true, ..failure })
+    fn call_another(&mut self, method: usize, args: &[Value], choices: &[Value]) -> Outcome<Step> {
+        let inputs = [args, &choices[..self.model.methods[method].choices.len()]].concat();
+        self.call(method, &inputs).map_err(|failure| {
+            if failure.blame == Blame::Own { Failure { blame: Blame::Callee, ..failure } } else { failure }
+        })
     }
 
     /// Runs the call's inverse, and returns the calls that it made with their sites.
     pub(super) fn undo(&mut self, step: &Step) -> Outcome<Vec<(usize, Step)>> {
-        if let Some(inverse) = &self.model.methods[step.method].inverse {
+        let method = &self.model.methods[step.method];
+        if let Some(inverse) = &method.inverse {
+            self.choices = step.choices[method.choices.len()..].to_vec();
             self.evaluate(
                 &inverse.expr,
                 [&step.args[..], &step.captures, std::slice::from_ref(&step.result)].concat(),
@@ -99,15 +127,72 @@ impl<'a> Machine<'a> {
     }
 
     fn eval(&mut self, expr: &Expr) -> Outcome<Value> {
-        if expr.kind == ExprKind::If {
-            let branch = if self.eval(&expr.args[0])?.is_true() { 1 } else { 2 };
-            return self.eval(&expr.args[branch]);
+        let fail = |blame| Failure { fault: Fault::NoCandidate, span: expr.span, blame };
+        match (&expr.kind, &expr.args[..]) {
+            (ExprKind::If, [condition, then, otherwise]) => {
+                let branch = if self.eval(condition)?.is_true() { then } else { otherwise };
+                self.eval(branch)
+            }
+            (ExprKind::Filter, [collection, entry, condition]) => self.filter(collection, entry, condition),
+            (ExprKind::Exists, [variable, condition]) => self.exists(variable, condition).map(Value::Bool),
+            (ExprKind::Choose(at), [variable, condition]) => {
+                let choice = self.choices[*at].clone();
+                if !self.exists(variable, condition)?
+                    && !self.satisfies(variable, choice.clone(), condition)?
+                {
+                    return Err(fail(Blame::Own));
+                }
+                self.satisfies(variable, choice.clone(), condition)?
+                    .then_some(choice)
+                    .ok_or(fail(Blame::Choice))
+            }
+            _ => {
+                let mut args = Vec::new();
+                for arg in &expr.args {
+                    args.push(self.eval(arg)?);
+                }
+                self.apply(expr, args)
+            }
         }
-        let mut args = Vec::new();
-        for arg in &expr.args {
-            args.push(self.eval(arg)?);
+    }
+
+    fn store(&mut self, slot: usize, value: Value) {
+        self.frame.resize(self.frame.len().max(slot + 1), Value::Bool(false));
+        self.frame[slot] = value;
+    }
+
+    fn satisfies(&mut self, variable: &Expr, value: Value, condition: &Expr) -> Outcome<bool> {
+        self.store(variable.slot(), value);
+        Ok(self.world.spend(1) && self.eval(condition)?.is_true())
+    }
+
+    fn filter(&mut self, collection: &Expr, entry: &Expr, condition: &Expr) -> Outcome<Value> {
+        let (Value::Table(table), mut kept) = (self.eval(collection)?, Vec::new()) else {
+            unreachable!("a sequence is filtered as its values")
+        };
+        for (run, at) in table
+            .runs()
+            .iter()
+            .flat_map(|run| (0..run.count).map(move |at| (run, at)))
+            .take_while(|_| !self.world.unsure.get())
+        {
+            if self.satisfies(entry, Value::Data(0, [run.key(at), run.value.clone()].into()), condition)? {
+                kept.push((run.key(at), run.value.clone()));
+            }
         }
-        self.apply(expr, args)
+        Ok(Value::Table(Rc::new(Table::from_entries(kept))))
+    }
+
+    /// Goes on after the first witness, because a fault for any value is one.
+    fn exists(&mut self, variable: &Expr, condition: &Expr) -> Outcome<bool> {
+        let (candidates, is_exact) =
+            self.world.candidates(&variable.ty, condition, &[&self.state[..], &self.frame].concat());
+        let mut found = false;
+        for candidate in candidates.into_iter().take_while(|_| !self.world.unsure.get()) {
+            found |= self.satisfies(variable, candidate, condition)?;
+        }
+        self.world.unsure.set(self.world.unsure.get() || !found && !is_exact);
+        Ok(found)
     }
 
     fn apply(&mut self, expr: &Expr, mut args: Vec<Value>) -> Outcome<Value> {
@@ -127,13 +212,12 @@ impl<'a> Machine<'a> {
                 Value::unit()
             }
             (ExprKind::Let(slot) | ExprKind::Assign(Var::Local(slot)), [value]) => {
-                self.frame.resize(self.frame.len().max(slot + 1), Value::Bool(false));
-                self.frame[*slot] = value.clone();
+                self.store(*slot, value.clone());
                 Value::unit()
             }
             (ExprKind::Block, _) => args.pop().unwrap_or_else(Value::unit),
             (ExprKind::Fault(fault), _) => {
-                return Err(Failure { fault: *fault, span: expr.span, in_callee: false });
+                return Err(Failure { fault: *fault, span: expr.span, blame: Blame::Own });
             }
             (ExprKind::Construct(variant), _) => Value::Data(*variant, args.into()),
             (ExprKind::Is(variant), [data]) => {
@@ -164,8 +248,8 @@ impl<'a> Machine<'a> {
                 self.locks.push(HeldLock { mode: lock.mode, region: region.collect() });
                 Value::unit()
             }
-            (ExprKind::Call { method, site }, _) => {
-                let step = self.call_another(*method, &args)?;
+            (ExprKind::Call { method, site, choices }, _) => {
+                let step = self.call_another(*method, &args, &self.choices[*choices..].to_vec())?;
                 self.undo_calls.push((*site, step.clone()));
                 step.result
             }
@@ -191,6 +275,16 @@ impl<'a> Machine<'a> {
                 table(whole.within(start.as_bound(), end.as_bound()))
             }
             (Op::Keys, Value::Table(map), _) => table(map.keys()),
+            (Op::Values, Value::Table(_), _) => collection.clone(),
+            (Op::Inhabited, Value::Table(table), _) => Value::Bool(table.len() > 0),
+            (Op::Union, Value::Table(old), [Value::Table(new)]) => table(old.union(new)),
+            (Op::Values, Value::Seq(seq), _) => {
+                let run = |index: &mut u128, (value, count): &(Value, u128)| {
+                    let first = Value::int(self.model.usize, std::mem::replace(index, *index + count));
+                    Some(Run { first, count: *count, value: value.clone() })
+                };
+                table(Table::from_runs(seq.runs().iter().scan(0, run).collect()))
+            }
             (Op::Len, Value::Seq(seq), _) => Value::int(self.model.usize, seq.len()),
             (Op::Get, Value::Seq(seq), [index]) => Value::option(seq.get(index.bits())),
             (Op::HasValue, Value::Seq(seq), [item]) => {
@@ -201,30 +295,5 @@ impl<'a> Machine<'a> {
             }
             _ => unreachable!("{op:?} passed the type checker with these operands"),
         }
-    }
-}
-
-/// Orders the ends of intervals: below everything, around a key, above everything.
-fn edge(bound: &Bound<Value>, outwards: Ordering) -> (Ordering, Option<&Value>, Ordering) {
-    match bound {
-        Bound::Included(key) => (Ordering::Equal, Some(key), Ordering::Equal),
-        Bound::Excluded(key) => (Ordering::Equal, Some(key), outwards.reverse()),
-        Bound::Unbounded => (outwards, None, Ordering::Equal),
-    }
-}
-
-impl HeldLock {
-    pub(super) fn overlaps(&self, other: &Self) -> bool {
-        self.region.iter().zip(&other.region).all(|(a, b)| {
-            let start = edge(&a[0], Ordering::Less).max(edge(&b[0], Ordering::Less));
-            start <= edge(&a[1], Ordering::Greater).min(edge(&b[1], Ordering::Greater))
-        })
-    }
-
-    pub(super) fn contains(&self, other: &Self) -> bool {
-        self.region.iter().zip(&other.region).all(|(outer, inner)| {
-            edge(&outer[0], Ordering::Less) <= edge(&inner[0], Ordering::Less)
-                && edge(&inner[1], Ordering::Greater) <= edge(&outer[1], Ordering::Greater)
-        })
     }
 }

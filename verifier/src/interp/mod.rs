@@ -1,6 +1,7 @@
 //! Runs a model on concrete values. It shares nothing with the symbolic side but the typed model,
 //! so each checks the other.
 
+mod locks;
 mod machine;
 mod probe;
 mod replay;
@@ -8,11 +9,14 @@ mod sequence;
 mod shrink;
 mod table;
 mod value;
+mod world;
 
-pub(crate) use machine::{Failure, HeldLock, Step};
+pub(crate) use locks::HeldLock;
+pub(crate) use machine::{Failure, Step};
 pub(crate) use probe::probe;
 pub(crate) use replay::{Broken, Order, Violation, replay};
 pub(crate) use sequence::Sequence;
 pub(crate) use shrink::{shrink, size};
 pub(crate) use table::Table;
 pub(crate) use value::Value;
+pub(crate) use world::opaque_values;

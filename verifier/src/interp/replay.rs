@@ -1,6 +1,7 @@
 //! Tries an obligation on one state and one choice of arguments.
 
-use super::machine::Machine;
+use super::machine::{Blame, Machine};
+use super::world::World;
 use super::{Failure, HeldLock, Step, Value};
 use crate::model::Model;
 use crate::obligation::{Obligation, Party};
@@ -36,10 +37,9 @@ pub(crate) enum Violation {
         inner: Step,
         lock: HeldLock,
     },
-    /// The calls in the order written, then swapped. For an undoing party, `undone` has the call
-    /// whose locks it holds.
+    /// For an undoing party, `undone` has the call whose locks it holds.
     NotCommuting {
-        orders: Box<[Order; 2]>,
+        orders: Box<Orders>,
         undone: Box<[Option<Step>; 2]>,
     },
 }
@@ -52,6 +52,13 @@ pub(crate) enum Broken {
 }
 
 #[derive(Debug)]
+pub(crate) struct Orders {
+    pub(crate) written: Order,
+    /// `None` if the calls cannot make the same choices in this order.
+    pub(crate) swapped: Option<Order>,
+}
+
+#[derive(Debug)]
 pub(crate) struct Order {
     pub(crate) steps: [Step; 2],
     pub(crate) after: Vec<Value>,
@@ -59,23 +66,35 @@ pub(crate) struct Order {
 
 /// `inputs` are of the types that [`Obligation::inputs`] gives.
 pub(crate) fn replay(model: &Model, obligation: Obligation, inputs: &[Value]) -> Option<Violation> {
-    let (state, args) = inputs.split_at(model.state.len());
+    let world = World::new(model, inputs);
+    let (state, args) = inputs[..inputs.len() - model.quantified.len()].split_at(model.state.len());
+    violation(&world, obligation, state, args).filter(|_| !world.unsure.get())
+}
+
+fn violation(
+    world: &World<'_>,
+    obligation: Obligation,
+    state: &[Value],
+    args: &[Value],
+) -> Option<Violation> {
+    let model = world.model;
     if obligation == Obligation::Initial {
-        return initial(model, state);
+        return initial(world, state);
     }
-    if broken(model, state).is_some() {
+    if broken(world, state).is_some() {
         return None;
     }
-    let mut machine = Machine::new(model, state);
+    let mut machine = Machine::new(world, state);
     match obligation {
         Obligation::Initial => None,
         Obligation::Keeps(method) => {
             let call = machine.call(method, args).ok()?;
-            Some(Violation::NotKept { call, broken: broken(model, &machine.state)?, after: machine.state })
+            Some(Violation::NotKept { call, broken: broken(world, &machine.state)?, after: machine.state })
         }
         Obligation::SideConditions(method) => {
             let failure = machine.call(method, args).and_then(|call| machine.undo(&call)).err()?;
-            (!failure.in_callee).then(|| Violation::Fault { failure, calls: vec![(method, args.to_vec())] })
+            (failure.blame == Blame::Own)
+                .then(|| Violation::Fault { failure, calls: vec![(method, args.to_vec())] })
         }
         Obligation::ReadOnly(method) => {
             let call = machine.call(method, args).ok()?;
@@ -93,18 +112,18 @@ pub(crate) fn replay(model: &Model, obligation: Obligation, inputs: &[Value]) ->
                 Some(Violation::NotCovered { call: call.clone(), inner, lock })
             })
         }
-        Obligation::Swap(parties) => swap(model, parties, state, args),
+        Obligation::Swap(parties) => swap(world, parties, state, args),
         Obligation::Conflict(at) | Obligation::PredicateDefined(at) => {
             let conflict = &model.conflicts[at];
-            let (a, b) = args.split_at(model.methods[conflict.methods[0]].params.len());
+            let (a, b) = args.split_at(model.methods[conflict.methods[0]].inputs().count());
             let calls = [(conflict.methods[0], a.to_vec()), (conflict.methods[1], b.to_vec())];
-            let orders = both_orders(model, state, &calls)?;
-            let frame = orders[0].steps.iter().flat_map(|step| step.args.iter().chain([&step.result]));
+            let orders = both_orders(world, state, &calls)?;
+            let frame = orders.written.steps.iter().flat_map(|step| step.args.iter().chain([&step.result]));
             match (machine.evaluate(&conflict.predicate, frame.cloned().collect()), obligation) {
                 (Err(failure), Obligation::PredicateDefined(_)) => {
                     Some(Violation::Fault { failure, calls: calls.into() })
                 }
-                (Ok(holds), Obligation::Conflict(_)) if !holds.is_true() && !commute(&orders) => {
+                (Ok(holds), Obligation::Conflict(_)) if !holds.is_true() && !orders.commute() => {
                     Some(Violation::NotCommuting { orders: orders.into(), undone: Box::default() })
                 }
                 _ => None,
@@ -114,21 +133,21 @@ pub(crate) fn replay(model: &Model, obligation: Obligation, inputs: &[Value]) ->
 }
 
 /// `free` has the values of the fields that may start as anything.
-fn initial(model: &Model, free: &[Value]) -> Option<Violation> {
+fn initial(world: &World<'_>, free: &[Value]) -> Option<Violation> {
     let mut state = free.to_vec();
-    for (at, field) in model.state.iter().enumerate() {
-        match field.initial.as_ref().map(|initial| Machine::new(model, free).evaluate(initial, Vec::new())) {
+    for (at, field) in world.model.state.iter().enumerate() {
+        match field.initial.as_ref().map(|initial| Machine::new(world, free).evaluate(initial, Vec::new())) {
             Some(Ok(value)) => state[at] = value,
             Some(Err(failure)) => return Some(Violation::Fault { failure, calls: Vec::new() }),
             None => {}
         }
     }
-    Some(Violation::BadStart { broken: broken(model, &state)?, state })
+    Some(Violation::BadStart { broken: broken(world, &state)?, state })
 }
 
-fn broken(model: &Model, state: &[Value]) -> Option<Broken> {
-    model.invariants.iter().enumerate().find_map(|(at, invariant)| {
-        match Machine::new(model, state).evaluate(&invariant.holds, Vec::new()) {
+fn broken(world: &World<'_>, state: &[Value]) -> Option<Broken> {
+    world.model.invariants.iter().enumerate().find_map(|(at, invariant)| {
+        match Machine::new(world, state).evaluate(&invariant.holds, Vec::new()) {
             Ok(holds) => (!holds.is_true()).then_some(Broken::False(at)),
             Err(failure) => Some(Broken::Failing(failure)),
         }
@@ -143,35 +162,46 @@ fn covers(model: &Model, held: &[HeldLock], lock: &HeldLock) -> bool {
         || rivals.all(|rival| held.iter().any(|own| model.excludes(own.mode, rival) && own.contains(lock)))
 }
 
-fn swap(model: &Model, parties: [Party; 2], state: &[Value], mut inputs: &[Value]) -> Option<Violation> {
+fn swap(world: &World<'_>, parties: [Party; 2], state: &[Value], mut inputs: &[Value]) -> Option<Violation> {
+    let model = world.model;
     let mut enter = |party: Party| {
         let origin = inputs.split_off(..party.undo_site.map_or(0, |_| state.len()))?;
-        let args = inputs.split_off(..model.methods[party.method].params.len())?;
+        let args = inputs.split_off(..model.methods[party.method].inputs().count())?;
         let Some(site) = party.undo_site else { return Some(((party.method, args.to_vec()), None)) };
-        let mut machine = Machine::new(model, origin);
-        let undone = machine.call(party.method, args).ok().filter(|_| broken(model, origin).is_none())?;
+        let mut machine = Machine::new(world, origin);
+        let undone = machine.call(party.method, args).ok().filter(|_| broken(world, origin).is_none())?;
         let (_, step) = machine.undo(&undone).ok()?.into_iter().rev().skip(1).find(|(at, _)| *at == site)?;
-        Some(((step.method, step.args), Some(undone)))
+        Some(((step.method, [step.args, step.choices].concat()), Some(undone)))
     };
     let ((a, a_undone), (b, b_undone)) = (enter(parties[0])?, enter(parties[1])?);
-    let (orders, undone) = (both_orders(model, state, &[a, b])?, [a_undone, b_undone]);
-    let [a_locks, b_locks] = [0, 1].map(|at| &undone[at].as_ref().unwrap_or(&orders[0].steps[at]).locks);
+    let (orders, undone) = (both_orders(world, state, &[a, b])?, [a_undone, b_undone]);
+    let [a_locks, b_locks] = [0, 1].map(|at| &undone[at].as_ref().unwrap_or(&orders.written.steps[at]).locks);
     let blocks =
         a_locks.iter().any(|a| b_locks.iter().any(|b| model.excludes(a.mode, b.mode) && a.overlaps(b)));
-    (!blocks && !commute(&orders))
+    (!blocks && !orders.commute())
         .then_some(Violation::NotCommuting { orders: orders.into(), undone: undone.into() })
 }
 
-fn both_orders(model: &Model, state: &[Value], [a, b]: &[(usize, Vec<Value>); 2]) -> Option<[Order; 2]> {
+fn both_orders(world: &World<'_>, state: &[Value], [a, b]: &[(usize, Vec<Value>); 2]) -> Option<Orders> {
     let run = |first: &(usize, Vec<Value>), second: &(usize, Vec<Value>)| {
-        let mut machine = Machine::new(model, state);
-        let steps = [machine.call(first.0, &first.1).ok()?, machine.call(second.0, &second.1).ok()?];
-        Some(Order { steps, after: machine.state })
+        let mut machine = Machine::new(world, state);
+        let steps = [machine.call(first.0, &first.1)?, machine.call(second.0, &second.1)?];
+        Ok::<_, Failure>(Order { steps, after: machine.state })
     };
-    Some([run(a, b)?, run(b, a)?])
+    let (written, swapped) = (run(a, b).ok()?, run(b, a));
+    swapped
+        .as_ref()
+        .err()
+        .is_none_or(|failure| failure.blame == Blame::Choice)
+        .then(|| Orders { written, swapped: swapped.ok() })
 }
 
-fn commute([written, swapped]: &[Order; 2]) -> bool {
-    let mut pairs = written.steps.iter().zip(swapped.steps.iter().rev());
-    written.after == swapped.after && pairs.all(|(a, b)| a.result == b.result && a.captures == b.captures)
+impl Orders {
+    fn commute(&self) -> bool {
+        self.swapped.as_ref().is_some_and(|swapped| {
+            let mut pairs = self.written.steps.iter().zip(swapped.steps.iter().rev());
+            self.written.after == swapped.after
+                && pairs.all(|(a, b)| a.result == b.result && a.captures == b.captures)
+        })
+    }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::table::Run;
+use super::world::numbers;
 use super::{Sequence, Table, Value};
 
 /// Bounds the time that one finding adds to a build.
@@ -33,12 +34,6 @@ fn elements(value: &Value) -> u128 {
         Value::Seq(seq) => seq.len(),
         other => other.fields().iter().map(elements).sum(),
     }
-}
-
-fn numbers(values: &[Value]) -> BTreeSet<Value> {
-    let mut numbers = BTreeSet::new();
-    values.iter().for_each(|value| value.for_each_number(&mut |number| _ = numbers.insert(number.clone())));
-    numbers
 }
 
 pub(crate) fn shrink(mut values: Vec<Value>, still_fails: impl Fn(&[Value]) -> bool) -> Vec<Value> {

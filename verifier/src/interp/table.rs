@@ -18,7 +18,7 @@ pub(crate) struct Run {
 }
 
 impl Run {
-    fn key(&self, at: u128) -> Value {
+    pub(super) fn key(&self, at: u128) -> Value {
         self.first.plus(at).unwrap_or_else(|| self.first.clone())
     }
 
@@ -116,6 +116,17 @@ impl Table {
             })
         };
         Self(self.0.iter().filter_map(clip).collect())
+    }
+
+    /// Where both have a key, `other`'s value counts.
+    pub(crate) fn union(&self, other: &Self) -> Self {
+        other.0.iter().fold(self.clone(), |whole, run| {
+            let (below, above) = (
+                whole.within(Bound::Unbounded, Bound::Excluded(&run.first)),
+                whole.within(Bound::Excluded(&run.last()), Bound::Unbounded),
+            );
+            Self::from_runs([below.0, vec![run.clone()], above.0].concat())
+        })
     }
 
     pub(crate) fn keys(&self) -> Self {

@@ -1,15 +1,14 @@
 //! The whole way from a formula to an answer.
 
 use super::blast::{Blasted, blast};
-use super::ground::{Counted, ground};
+use super::ground::{Counted, Grounding, ground};
 use super::solver::Outcome;
 use super::{Op, Solver, Sort, Term, Terms, split};
 
 /// How hard to try, and what has been spent.
 pub(crate) struct Effort {
     pub(crate) solver: Solver,
-    /// Generations of quantifier instances.
-    pub(crate) rounds: usize,
+    pub(crate) grounding: Grounding,
     /// A conflict costs one unit for each thousand clauses or part of it, roughly as it takes time.
     pub(crate) work_left: u64,
     pub(crate) clauses: usize,
@@ -27,7 +26,7 @@ pub(crate) enum Answer {
 const FIRST_SHARE: u64 = 1000;
 
 pub(crate) fn decide(terms: &mut Terms, formula: Term, effort: &mut Effort) -> Answer {
-    let (formula, counts) = ground(terms, formula, effort.rounds);
+    let (formula, counts) = ground(terms, formula, effort.grounding);
     let (mut open, mut share) = (split::cases(terms, formula), FIRST_SHARE);
     while !open.is_empty() {
         let is_alone = open.len() == 1;
@@ -61,6 +60,7 @@ pub(crate) struct Assignment {
 /// One unknown: a function's value at some arguments.
 struct Entry {
     function: Op,
+    sort: Sort,
     args: Vec<Number>,
     value: Number,
 }
@@ -90,6 +90,7 @@ impl Assignment {
         };
         let entry = |&term: &Term| Entry {
             function: terms[term].op,
+            sort: terms[term].sort,
             args: terms[term].args.iter().map(|&arg| number(arg)).collect(),
             value: number(term),
         };
@@ -109,6 +110,11 @@ impl Assignment {
     pub(crate) fn points(&self, function: Op) -> impl Iterator<Item = Vec<u128>> {
         let own = self.entries.iter().filter(move |entry| entry.function == function);
         own.map(|entry| entry.args.iter().map(|arg| arg.bits).collect())
+    }
+
+    /// The values that unknowns of this sort have.
+    pub(crate) fn all_of(&self, sort: Sort) -> impl Iterator<Item = u128> {
+        self.entries.iter().filter(move |entry| entry.sort == sort).map(|entry| entry.value.bits)
     }
 
     /// The value of a term that only combines unknowns with `not` and `and`, given its holes.

@@ -12,6 +12,18 @@ use crate::model::IntOp;
 /// Leaving instances out can lose a proof, but never makes a wrong one.
 const MOST_INSTANCES: usize = 3_000;
 
+/// How thoroughly to instantiate.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Grounding {
+    /// With the keys that the formula looks at, for two generations of terms.
+    Keys,
+    /// With all its unknowns and bounds too, for more generations.
+    Everything,
+    /// The same, but every count is of named keys alone. This rules real states out, so it can
+    /// find a counterexample but proves nothing.
+    SmallStates,
+}
+
 /// How a term bears on the formula: only by being true, only by being false, or both.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Polarity {
@@ -50,10 +62,10 @@ pub(super) struct Grounder<'a> {
     /// What universals are instantiated with, besides the arguments of functions.
     named: Vec<Term>,
     instances: usize,
+    grounding: Grounding,
 }
 
-/// Instantiates for at most `rounds` generations of terms.
-pub(super) fn ground(terms: &mut Terms, formula: Term, rounds: usize) -> (Term, Vec<Counted>) {
+pub(super) fn ground(terms: &mut Terms, formula: Term, grounding: Grounding) -> (Term, Vec<Counted>) {
     if !terms[formula].binds {
         return (formula, Vec::new());
     }
@@ -66,9 +78,10 @@ pub(super) fn ground(terms: &mut Terms, formula: Term, rounds: usize) -> (Term, 
         counts: Vec::new(),
         named: Vec::new(),
         instances: 0,
+        grounding,
     };
     grounder.assume(formula);
-    for _ in 0..rounds {
+    for _ in 0..if grounding == Grounding::Keys { 2 } else { 3 } {
         let facts = grounder.facts.len();
         grounder.name_remainders();
         grounder.instantiate();
@@ -171,7 +184,8 @@ impl Grounder<'_> {
         // A key that is stored, or asked for, matters although no function may be applied to it.
         for term in self.terms.reachable(&[body]) {
             let node = &self.terms[term];
-            if let (Op::Eq, &[a, b]) = (node.op, &*node.args)
+            if let (Op::Eq | Op::Lt, &[a, b]) = (node.op, &*node.args)
+                && (node.op == Op::Eq || self.grounding != Grounding::Keys)
                 && node.free == [binder]
                 && let Some(key) = self.solve(binder, a, b)
             {
@@ -212,10 +226,23 @@ impl Grounder<'_> {
         let applications = self.applications();
         let mut pool: BTreeSet<_> = self.named.iter().copied().chain([Terms::FALSE, Terms::TRUE]).collect();
         pool.extend(applications.iter().flat_map(|&term| self.terms[term].args.iter().copied()));
+        if self.grounding != Grounding::Keys {
+            let unknowns = self.terms.reachable(&self.facts).into_iter();
+            pool.extend(unknowns.filter(|&term| {
+                matches!(self.terms[term].op, Op::Apply(_)) && self.terms[term].args.is_empty()
+            }));
+        }
         for at in 0..self.universals.len() {
             let Universal { binder, body, then, .. } = self.universals[at];
             let mut pool = pool.clone();
             pool.extend(self.shifted(binder, body, &applications));
+            // No sort is empty.
+            for &variable in &*self.terms.variables_of(binder) {
+                let sort = self.terms[variable].sort;
+                if pool.iter().all(|&term| self.terms[term].sort != sort) {
+                    pool.insert(self.terms.filler(sort));
+                }
+            }
             for values in self.tuples(binder, &pool) {
                 if self.instances < MOST_INSTANCES && self.universals[at].done.insert(values.clone()) {
                     self.instances += 1;
@@ -301,7 +328,9 @@ impl Grounder<'_> {
     /// Lets universals see that a count beyond the named keys means a further key.
     fn name_remainders(&mut self) {
         for at in 0..self.counts.len() {
-            if self.counts[at].witness.is_some() || self.universals.is_empty() {
+            if self.counts[at].witness.is_some()
+                || self.universals.is_empty() && self.grounding == Grounding::Keys
+            {
                 continue;
             }
             let Counted { binder, body, variable, .. } = self.counts[at];
@@ -329,6 +358,7 @@ impl Grounder<'_> {
             }
             _ => self.terms.constant(sort, int.highest() >> 1),
         };
+        let most = if self.grounding == Grounding::SmallStates { inside } else { most };
         for broken in [self.terms.lt(variable, inside), self.terms.lt(most, variable)] {
             let fact = self.terms.not(broken);
             self.facts.push(fact);

@@ -16,5 +16,6 @@ mod split;
 mod term;
 
 pub(crate) use decide::{Answer, Assignment, Effort, decide};
+pub(crate) use ground::Grounding;
 pub use solver::Solver;
 pub(crate) use term::{Binder, Op, Sort, Term, Terms};

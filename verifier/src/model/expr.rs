@@ -73,6 +73,14 @@ pub enum ExprKind {
     Cast,
     /// `[collection, …]`
     Collection(CollectionOp),
+    /// `[collection, variable, condition]`: the entries that satisfy the condition. The variable is
+    /// a `Read` of the slot that gets each pair of a key and its value.
+    Filter,
+    /// `[variable, condition]`: whether some value of the variable's type satisfies the condition.
+    Exists,
+    /// `[variable, condition]`: any value that does, which is this one of the call's
+    /// [choices](super::Method::choices).
+    Choose(usize),
     /// Takes a lock. The operands are those of each column's extent in turn.
     Lock(Lock),
     /// Calls a modelled method with the operands.
@@ -81,6 +89,8 @@ pub enum ExprKind {
         method: usize,
         /// Numbers the calls of one inverse.
         site: usize,
+        /// Where its choices start among the [inverse's](super::Method::undo_choices).
+        choices: usize,
     },
 }
 
@@ -112,6 +122,12 @@ pub enum CollectionOp {
     Within,
     /// `[map]`: the set of its keys.
     Keys,
+    /// `[map or seq]`: the same entries, as [`Family::Values`](super::Family::Values).
+    Values,
+    /// `[set, map or values]`: whether it has an entry.
+    Inhabited,
+    /// `[set or map, another]`: the entries of both. Where both have a key, the second's counts.
+    Union,
     /// `[c, value]`: whether some key has this value.
     HasValue,
     /// `[seq, index, value]`, for an index up to the length.
@@ -133,6 +149,8 @@ pub enum Fault {
     Index,
     /// No arm or pattern matched.
     NoMatch,
+    /// Nothing satisfied the condition of a `choose`.
+    NoCandidate,
     /// An `assert!` or `unreachable!`, or a precondition of one of std's methods.
     Assertion,
 }
@@ -206,6 +224,14 @@ impl Expr {
     /// Whether it reads this slot of the frame.
     pub fn reads(&self, local: usize) -> bool {
         self.any(&|kind| *kind == ExprKind::Read(Var::Local(local)))
+    }
+
+    /// The slot that the variable of a `Filter`, an `Exists` or a `Choose` names.
+    pub(crate) fn slot(&self) -> usize {
+        let ExprKind::Read(Var::Local(slot)) = self.kind else {
+            unreachable!("a binder's variable is a local")
+        };
+        slot
     }
 
     pub(crate) fn assigns_state(&self) -> bool {

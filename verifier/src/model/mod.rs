@@ -29,6 +29,8 @@ pub struct Model {
     pub conflicts: Vec<Conflict>,
     /// The type of a length.
     pub usize: IntType,
+    /// The opaque types that a quantifier ranges over. A claim also depends on which values they have.
+    pub quantified: Vec<Type>,
     /// How much solver work one obligation may take.
     pub work_limit: u64,
 }
@@ -81,6 +83,11 @@ pub struct Method {
     pub locks: Option<Annotation>,
     /// Its `#[inverse]`.
     pub inverse: Option<Annotation>,
+    /// What a call leaves open: the type of each `choose` in its model, and then in its captures'.
+    /// Obligations range over these as they do over the arguments.
+    pub choices: Vec<Type>,
+    /// The same for the calls of its inverse.
+    pub undo_choices: Vec<Type>,
     /// Whether only inverses call it.
     pub undo_only: bool,
 }
@@ -123,6 +130,8 @@ pub struct Capture {
     pub name: Ident,
     /// The method that is called.
     pub method: usize,
+    /// Where its choices start among the [call's](Method::choices).
+    pub choices: usize,
     /// Its arguments, over the arguments and the earlier captures.
     pub args: Vec<Expr>,
     /// The attribute.
@@ -186,12 +195,31 @@ impl Model {
                 depends |= match expr.kind {
                     ExprKind::Const(bits) => is_pointer(expr) && bits > i16::MAX as u128,
                     ExprKind::Int(_) | ExprKind::Cast | ExprKind::Not => is_pointer(expr),
+                    ExprKind::Exists | ExprKind::Choose(_) => {
+                        expr.args[0].ty.any(&|part| matches!(part, Type::Int(IntType { pointer: true, .. })))
+                    }
                     ExprKind::Overflows(_) => is_pointer(&expr.args[0]),
                     _ => false,
                 };
             });
         }
         depends
+    }
+
+    pub(crate) fn find_quantified_types(&self) -> Vec<Type> {
+        fn collect(ty: &Type, found: &mut Vec<Type>) {
+            found.extend((matches!(ty, Type::Opaque(_)) && !found.contains(ty)).then(|| ty.clone()));
+            ty.arguments().iter().for_each(|argument| collect(argument, found));
+        }
+        let mut found = Vec::new();
+        for root in self.exprs() {
+            root.walk(&mut |expr| {
+                if let ExprKind::Exists | ExprKind::Choose(_) = expr.kind {
+                    collect(&expr.args[0].ty, &mut found);
+                }
+            });
+        }
+        found
     }
 
     /// Whether anything asks which of two values of an opaque type is the lesser.
@@ -218,6 +246,11 @@ impl Model {
 }
 
 impl Method {
+    /// The types of all that a call and its inverse depend on besides the state.
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = &Type> {
+        self.params.iter().map(|param| &param.ty).chain(&self.choices).chain(&self.undo_choices)
+    }
+
     /// The slot of `result`, after the arguments and the captures.
     pub fn result_slot(&self) -> usize {
         self.params.len() + self.captures.len()

@@ -42,6 +42,8 @@ pub enum Family {
     Set,
     Map,
     Seq,
+    /// The values of a map or a sequence, under their keys. No type can be written so.
+    Values,
 }
 
 /// An opaque type. Two are the same if their names are.
@@ -173,7 +175,7 @@ impl fmt::Display for Type {
             Self::Data(shape, arguments) => write!(f, "{shape:?}<{}>", arguments[0]),
             Self::Collection(Family::Set, parts) => write!(f, "Set<{}>", parts[0]),
             Self::Collection(Family::Map, parts) => write!(f, "Map<{}, {}>", parts[0], parts[1]),
-            Self::Collection(Family::Seq, parts) => write!(f, "Seq<{}>", parts[1]),
+            Self::Collection(family, parts) => write!(f, "{family:?}<{}>", parts[1]),
         }
     }
 }

@@ -5,7 +5,7 @@ mod show;
 use proc_macro2::Span;
 
 use crate::Finding;
-use crate::interp::{Broken, Failure, Order, Step, Value, Violation};
+use crate::interp::{Broken, Failure, Order, Step, Value, Violation, opaque_values};
 use crate::model::{Fault, IntOp, Method, Model};
 use crate::obligation::{Obligation, Party};
 use crate::prove::{Counterexample, Obstacle};
@@ -14,6 +14,16 @@ use show::Show;
 pub(crate) fn refuted(model: &Model, obligation: Obligation, found: &Counterexample) -> Finding {
     let mut report = Report { model, show: Show::new(model, &found.inputs), lines: Vec::new() };
     let (headline, span) = report.tell(obligation, &found.violation, &found.inputs[..model.state.len()]);
+    for ty in &model.quantified {
+        let values: Vec<_> =
+            opaque_values(&found.inputs, ty).iter().map(|value| report.show.value(value, ty)).collect();
+        let values = if values.is_empty() {
+            "one value".to_owned()
+        } else {
+            format!("just the values {}", values.join(", "))
+        };
+        report.lines.push(format!("note: a proof covers types of any size, and here `{ty}` has {values}"));
+    }
     if let (Some(order), Some(from)) = (report.show.order(), report.lines.first_mut()) {
         *from += &format!(", where {order}");
     }
@@ -107,6 +117,10 @@ fn describe(fault: Fault) -> (&'static str, &'static str) {
         ),
         Fault::Index => ("a key or an index can be missing", "use `get`, or rule the case out"),
         Fault::NoMatch => ("a value can match no pattern", "add an arm for it"),
+        Fault::NoCandidate => (
+            "nothing may satisfy the condition of a `choose`",
+            "handle that case first, or rule it out with an `#[invariant]`",
+        ),
         Fault::Assertion => {
             ("an assertion can fail", "handle the case, or rule it out with an `#[invariant]`")
         }
@@ -173,12 +187,20 @@ impl Report<'_> {
                 )
             }
             Violation::NotCommuting { orders, undone } => {
-                for order in orders.iter() {
-                    self.sequence(&order.steps, (orders[0].after != orders[1].after).then_some(&order.after));
+                let states_differ =
+                    orders.swapped.as_ref().is_some_and(|swapped| swapped.after != orders.written.after);
+                for order in std::iter::once(&orders.written).chain(&orders.swapped) {
+                    self.sequence(&order.steps, states_differ.then_some(&order.after));
                 }
+                self.lines.extend(
+                    orders
+                        .swapped
+                        .is_none()
+                        .then(|| "  in the other order, they cannot make the same choices".to_owned()),
+                );
                 match obligation {
-                    Obligation::Swap(parties) => self.compatible(parties, &orders[0], undone),
-                    _ => self.wrong_predicate(obligation, &orders[0]),
+                    Obligation::Swap(parties) => self.compatible(parties, &orders.written, undone),
+                    _ => self.wrong_predicate(obligation, &orders.written),
                 }
             }
         }

@@ -19,12 +19,21 @@ pub(super) struct Collection {
     pub(super) value: Sym,
     /// Kept in step with each update where that is possible; always for a sequence.
     pub(super) len: Option<Term>,
+    pub(super) lineage: Option<Rc<Lineage>>,
+}
+
+/// Says that a collection agrees with an earlier one at all but a few keys, so that counting it
+/// comes down to counting that one.
+pub(super) struct Lineage {
+    ancestor: Collection,
+    /// As their leaves.
+    touched: Vec<Vec<Term>>,
 }
 
 impl Collection {
     pub(super) fn empty(terms: &mut Terms, ty: &Type) -> Self {
         let value = Sym::filler(terms, &ty.arguments()[1]);
-        Self { ty: ty.clone(), present: Terms::FALSE, value, len: None }
+        Self { ty: ty.clone(), present: Terms::FALSE, value, len: None, lineage: None }
     }
 
     /// Any collection of the type. A sequence's length still needs its upper bound.
@@ -40,13 +49,19 @@ impl Collection {
             let len = terms.unknown(usize, &[]);
             return Self::sequence(terms, ty, len, value);
         }
-        let table = Self { ty: ty.clone(), present: terms.unknown(Sort::Bool, &holes), value, len: None };
+        let table = Self {
+            ty: ty.clone(),
+            present: terms.unknown(Sort::Bool, &holes),
+            value,
+            len: None,
+            lineage: None,
+        };
         Self { len: Some(table.len(terms, usize)), ..table }
     }
 
     fn sequence(terms: &mut Terms, ty: &Type, len: Term, value: Sym) -> Self {
         let index = terms.holes(&[terms[len].sort])[0];
-        Self { ty: ty.clone(), present: terms.lt(index, len), value, len: Some(len) }
+        Self { ty: ty.clone(), present: terms.lt(index, len), value, len: Some(len), lineage: None }
     }
 
     pub(super) fn is_sequence(&self) -> bool {
@@ -87,6 +102,9 @@ impl Collection {
     }
 
     pub(super) fn len(&self, terms: &mut Terms, usize: Sort) -> Term {
+        if let (None, Some(lineage)) = (self.len, &self.lineage) {
+            return self.len_from(terms, lineage, usize);
+        }
         self.len.unwrap_or_else(|| {
             let (binder, body) = self.bind(terms, self.present);
             let keys = self.key_type().cardinality().and_then(|keys| keys.try_into().ok());
@@ -94,6 +112,39 @@ impl Collection {
             let is_key = terms.substitute(is_key, Binder::HOLES, &terms.variables_of(binder));
             terms.count(binder, keys, [body, is_key], usize)
         })
+    }
+
+    fn len_from(&self, terms: &mut Terms, Lineage { ancestor, touched }: &Lineage, usize: Sort) -> Term {
+        let mut len = ancestor.len(terms, usize);
+        for (earlier, key) in touched.iter().enumerate() {
+            let repeats: Vec<_> = touched[..earlier].iter().map(|other| terms.all_eq(key, other)).collect();
+            let repeats = terms.any(&repeats);
+            for (collection, op) in [(self, IntOp::Add), (ancestor, IntOp::Sub)] {
+                let present = terms.substitute(collection.present, Binder::HOLES, key);
+                let counts = terms.and_not(present, repeats);
+                let one_or_none = terms.cast(counts, usize);
+                len = terms.int(op, len, one_or_none);
+            }
+        }
+        len
+    }
+
+    /// The lineage of what `derive` makes of this collection, if it treats each key by itself.
+    pub(super) fn map_ancestor(&self, derive: impl FnOnce(&Self) -> Self) -> Option<Rc<Lineage>> {
+        let lineage = self.lineage.as_ref()?;
+        Some(Rc::new(Lineage { ancestor: derive(&lineage.ancestor), touched: lineage.touched.clone() }))
+    }
+
+    fn ancestry(&self) -> (&Self, &[Vec<Term>]) {
+        self.lineage.as_ref().map_or((self, &[]), |lineage| (&lineage.ancestor, &lineage.touched))
+    }
+
+    /// An `Option` of the key's value.
+    pub(super) fn get(&self, terms: &mut Terms, key: &Sym) -> Sym {
+        let key = key.leaves(terms);
+        let (present, value) =
+            (terms.substitute(self.present, Binder::HOLES, &key), self.value_at(terms, &key));
+        Sym::option(terms, present, value)
     }
 
     /// The length, if it takes no counting.
@@ -118,7 +169,22 @@ impl Collection {
         };
         match len {
             Some(len) if a.is_sequence() => Self::sequence(terms, &a.ty, len, value),
-            _ => Self { ty: a.ty.clone(), present: terms.ite(condition, a.present, b.present), value, len },
+            _ => {
+                let ((ancestor, a_touched), (other, b_touched)) = (a.ancestry(), b.ancestry());
+                let is_shared = ancestor.present == other.present
+                    && ancestor.value.equals(terms, &other.value) == Terms::TRUE;
+                let touched =
+                    a_touched.iter().chain(b_touched.iter().filter(|key| !a_touched.contains(key))).cloned();
+                let lineage = is_shared
+                    .then(|| Rc::new(Lineage { ancestor: ancestor.clone(), touched: touched.collect() }));
+                Self {
+                    ty: a.ty.clone(),
+                    present: terms.ite(condition, a.present, b.present),
+                    value,
+                    len,
+                    lineage,
+                }
+            }
         }
     }
 
@@ -148,11 +214,18 @@ impl Collection {
     ) -> Sym {
         let derived = match op {
             CollectionOp::Len => return Sym::Scalar(self.len(terms, usize)),
-            CollectionOp::Get => {
-                let key = args[0].leaves(terms);
-                let (present, value) =
-                    (terms.substitute(self.present, Binder::HOLES, &key), self.value_at(terms, &key));
-                return Sym::option(terms, present, value);
+            CollectionOp::Get => return self.get(terms, &args[0]),
+            CollectionOp::Inhabited => return Sym::Scalar(self.some_key(terms, self.present)),
+            CollectionOp::Values => Self { ty: ty.clone(), ..self.clone() },
+            CollectionOp::Union => {
+                let Sym::Collection(added) = &args[0] else {
+                    unreachable!("a collection is extended by another")
+                };
+                let (present, value) = (
+                    terms.or(added.present, self.present),
+                    Sym::choose(terms, added.present, &added.value, &self.value),
+                );
+                Self { ty: ty.clone(), present, value, len: None, lineage: None }
             }
             CollectionOp::HasValue => {
                 let matches = self.value.equals(terms, &args[0]);
@@ -169,14 +242,19 @@ impl Collection {
             CollectionOp::Put => self.put(terms, &args[0], &args[1], usize),
             CollectionOp::Within => {
                 let key = Edge::at(&self.key(terms));
-                let inside = [
-                    Edge::of(&args[0]).starts_by(terms, &key),
-                    key.starts_by(terms, &Edge::of(&args[1])),
-                    self.present,
-                ];
-                Self { present: terms.all(&inside), len: None, ..self.clone() }
+                let inside =
+                    [Edge::of(&args[0]).starts_by(terms, &key), key.starts_by(terms, &Edge::of(&args[1]))];
+                let mut clip = |whole: &Self| Self {
+                    present: terms.all(&[inside[0], inside[1], whole.present]),
+                    len: None,
+                    ..whole.clone()
+                };
+                Self { lineage: self.map_ancestor(&mut clip), ..clip(self) }
             }
-            CollectionOp::Keys => Self { ty: ty.clone(), value: Sym::unit(), ..*self },
+            CollectionOp::Keys => {
+                let keys = |map: &Self| Self { ty: ty.clone(), value: Sym::unit(), lineage: None, ..*map };
+                Self { lineage: self.map_ancestor(keys), ..keys(self) }
+            }
             CollectionOp::InsertAt | CollectionOp::RemoveAt | CollectionOp::ReplaceAt => {
                 self.splice(terms, op, args, usize)
             }
@@ -201,7 +279,10 @@ impl Collection {
             (_, Terms::FALSE) => entry.fields[0].clone(),
             _ => Sym::choose(terms, is_key, &entry.fields[0], &self.value),
         };
-        Self { ty: self.ty.clone(), present: terms.ite(is_key, entry.is, self.present), value, len }
+        let (ancestor, touched) = self.ancestry();
+        let lineage =
+            Some(Rc::new(Lineage { ancestor: ancestor.clone(), touched: [touched, &[key]].concat() }));
+        Self { ty: self.ty.clone(), present: terms.ite(is_key, entry.is, self.present), value, len, lineage }
     }
 
     fn splice(&self, terms: &mut Terms, op: CollectionOp, args: &[Sym], usize: Sort) -> Self {

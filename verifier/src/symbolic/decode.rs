@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Question;
 use super::collection::Collection;
-use super::value::Sym;
+use super::value::{Sym, sort};
 use crate::interp::{Sequence, Table, Value};
 use crate::logic::{Assignment, Op, Sort, Term, Terms};
 use crate::model::Type;
@@ -13,7 +13,15 @@ impl Question {
     /// `None` if a collection's unnamed members do not fit anywhere.
     pub(crate) fn decode(&mut self, assignment: &Assignment) -> Option<Vec<Value>> {
         let mut decoder = Decoder { terms: &mut self.terms, assignment };
-        self.inputs.iter().map(|(input, ty)| decoder.value(input, ty, &[])).collect()
+        let (asked, further) = self.inputs.split_at(self.inputs.len() - self.further);
+        let further = further.iter().map(|(_, set)| {
+            let Sort::Opaque(index) = sort(&set.arguments()[0]) else { return None };
+            let members = assignment
+                .all_of(Sort::Opaque(index))
+                .map(|number| (Value::Opaque(index, number), Value::unit()));
+            Some(Value::Table(Rc::new(Table::from_entries(members))))
+        });
+        asked.iter().map(|(input, ty)| decoder.value(input, ty, &[])).chain(further).collect()
     }
 }
 

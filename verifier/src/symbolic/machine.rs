@@ -10,6 +10,8 @@ use crate::model::{Expr, ExprKind, IntOp, Model, Type, Var};
 pub(super) struct Call {
     pub(super) method: usize,
     pub(super) args: Vec<Sym>,
+    /// The call's, and then its inverse's.
+    pub(super) choices: Vec<Sym>,
     pub(super) captures: Vec<Sym>,
     pub(super) result: Sym,
     /// Its own and its captures'.
@@ -26,8 +28,22 @@ pub(super) struct UndoCall {
 /// A side condition that may fail.
 pub(super) struct Fault {
     pub(super) when: Term,
-    /// It is in another method, which answers for it itself.
-    pub(super) in_callee: bool,
+    pub(super) blame: Blame,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Blame {
+    Own,
+    /// Another method's, which answers for it itself.
+    Callee,
+    /// Nobody's: the inputs make a choice that the model does not allow here.
+    Choice,
+}
+
+impl Call {
+    pub(super) fn inputs(&self) -> Vec<Sym> {
+        [&self.args[..], &self.choices].concat()
+    }
 }
 
 pub(super) struct Machine<'a> {
@@ -37,8 +53,10 @@ pub(super) struct Machine<'a> {
     /// In the order of evaluation.
     pub(super) faults: Vec<Fault>,
     frame: Vec<Option<Sym>>,
+    /// Those of the running call or inverse.
+    pub(super) choices: Vec<Sym>,
     /// When the expression being evaluated is reached.
-    path: Term,
+    pub(super) path: Term,
     locks: Vec<Held>,
     undo_calls: Vec<UndoCall>,
 }
@@ -51,6 +69,7 @@ impl<'a> Machine<'a> {
             state: Vec::new(),
             faults: Vec::new(),
             frame: Vec::new(),
+            choices: Vec::new(),
             path: Terms::TRUE,
             locks: Vec::new(),
             undo_calls: Vec::new(),
@@ -64,37 +83,46 @@ impl<'a> Machine<'a> {
         value
     }
 
-    pub(super) fn call(&mut self, index: usize, args: &[Sym]) -> Call {
+    /// `inputs` are the arguments and then the choices.
+    pub(super) fn call(&mut self, index: usize, inputs: &[Sym]) -> Call {
         let method = &self.model.methods[index];
+        let (args, choices) = inputs.split_at(method.params.len());
         let (mut frame, mut locks) = (args.to_vec(), Vec::new());
         for capture in &method.captures {
             let args: Vec<_> = capture.args.iter().map(|arg| self.evaluate(arg, &frame)).collect();
             // That a captured method is read-only is proved apart.
             let state = self.state.clone();
-            let captured = self.call_another(capture.method, &args);
+            let captured = self.call_another(capture.method, &args, &choices[capture.choices..]);
             self.state = state;
             locks.extend(captured.locks);
             frame.push(captured.result);
         }
+        let outer = std::mem::replace(&mut self.choices, choices.to_vec());
         let (captures, result) = (frame[args.len()..].to_vec(), self.evaluate(&method.effect.expr, args));
+        let choices = std::mem::replace(&mut self.choices, outer);
         if let Some(own) = &method.locks {
             frame.push(result.clone());
             self.evaluate(&own.expr, &frame);
             locks.append(&mut self.locks);
         }
-        Call { method: index, args: args.to_vec(), captures, result, locks }
+        Call { method: index, args: args.to_vec(), choices, captures, result, locks }
     }
 
-    fn call_another(&mut self, method: usize, args: &[Sym]) -> Call {
+    fn call_another(&mut self, method: usize, args: &[Sym], choices: &[Sym]) -> Call {
         let own = self.faults.len();
-        let call = self.call(method, args);
-        self.faults[own..].iter_mut().for_each(|fault| fault.in_callee = true);
+        let call = self.call(method, &[args, &choices[..self.model.methods[method].choices.len()]].concat());
+        self.faults[own..]
+            .iter_mut()
+            .filter(|fault| fault.blame == Blame::Own)
+            .for_each(|fault| fault.blame = Blame::Callee);
         call
     }
 
     /// Runs the call's inverse, and returns the calls that it may make, in order.
     pub(super) fn undo(&mut self, call: &Call) -> Vec<UndoCall> {
-        if let Some(inverse) = &self.model.methods[call.method].inverse {
+        let method = &self.model.methods[call.method];
+        if let Some(inverse) = &method.inverse {
+            self.choices = call.choices[method.choices.len()..].to_vec();
             self.evaluate(
                 &inverse.expr,
                 &[&call.args[..], &call.captures, std::slice::from_ref(&call.result)].concat(),
@@ -103,13 +131,21 @@ impl<'a> Machine<'a> {
         std::mem::take(&mut self.undo_calls)
     }
 
-    fn eval(&mut self, expr: &Expr) -> Sym {
+    pub(super) fn store(&mut self, slot: usize, value: Sym) {
+        self.frame.resize(self.frame.len().max(slot + 1), None);
+        self.frame[slot] = Some(value);
+    }
+
+    pub(super) fn eval(&mut self, expr: &Expr) -> Sym {
         if let (ExprKind::If, [condition, then, otherwise]) = (&expr.kind, &expr.args[..]) {
             return match self.eval(condition).term() {
                 Terms::TRUE => self.eval(then),
                 Terms::FALSE => self.eval(otherwise),
                 condition => self.both_branches(condition, then, otherwise),
             };
+        }
+        if let ExprKind::Filter | ExprKind::Exists | ExprKind::Choose(_) = expr.kind {
+            return self.quantifier(expr);
         }
         let mut args = Vec::with_capacity(expr.args.len());
         for arg in &expr.args {
@@ -194,11 +230,10 @@ impl<'a> Machine<'a> {
             ExprKind::Read(Var::Local(slot)) if let Some(value) = &self.frame[*slot] => return value.clone(),
             ExprKind::Assign(Var::State(field)) => self.state[*field] = args.remove(0),
             ExprKind::Let(slot) | ExprKind::Assign(Var::Local(slot)) => {
-                self.frame.resize(self.frame.len().max(slot + 1), None);
-                self.frame[*slot] = args.pop();
+                self.store(*slot, args.remove(0));
             }
             ExprKind::Fault(_) => {
-                self.faults.push(Fault { when: self.path, in_callee: false });
+                self.faults.push(Fault { when: self.path, blame: Blame::Own });
                 return Sym::filler(self.terms, &expr.ty);
             }
             ExprKind::Lock(lock) => {
@@ -209,8 +244,8 @@ impl<'a> Machine<'a> {
                 });
                 self.locks.push(Held { guard: self.path, mode: lock.mode, columns: columns.collect() });
             }
-            ExprKind::Call { method, site } => {
-                let call = self.call_another(*method, &args);
+            ExprKind::Call { method, site, choices } => {
+                let call = self.call_another(*method, &args, &self.choices[*choices..].to_vec());
                 self.undo_calls.push(UndoCall { site: *site, guard: self.path, call: call.clone() });
                 return call.result;
             }

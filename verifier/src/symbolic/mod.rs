@@ -4,6 +4,7 @@ mod collection;
 mod decode;
 mod locks;
 mod machine;
+mod quantifiers;
 mod question;
 mod value;
 

@@ -5,7 +5,7 @@
 
 use super::collection::Collection;
 use super::locks::{Held, conflict};
-use super::machine::{Call, Machine, UndoCall};
+use super::machine::{Blame, Call, Machine, UndoCall};
 use super::value::Sym;
 use crate::logic::{Sort, Term, Terms};
 use crate::model::{Model, Type};
@@ -15,6 +15,8 @@ pub(crate) struct Question {
     pub(crate) terms: Terms,
     pub(crate) formula: Term,
     pub(super) inputs: Vec<(Sym, Type)>,
+    /// How many of the last inputs hold further values of opaque types, which no term mentions.
+    pub(super) further: usize,
     usize: Sort,
 }
 
@@ -29,8 +31,14 @@ impl Question {
         let inputs: Vec<_> = types.iter().map(unknown).collect();
         let mut goal = Goal { machine: Machine::new(model, &mut terms), given: Vec::new() };
         goal.limit_lengths(&inputs, Collection::is_sequence);
-        let formula = goal.formula(obligation, &inputs);
-        Self { terms, formula, inputs: inputs.into_iter().zip(types).collect(), usize }
+        let formula = goal.formula(obligation, &inputs[..inputs.len() - model.quantified.len()]);
+        Self {
+            terms,
+            formula,
+            inputs: inputs.into_iter().zip(types).collect(),
+            further: model.quantified.len(),
+            usize,
+        }
     }
 
     /// The formula, for inputs whose collections have at most `most` elements each.
@@ -121,12 +129,19 @@ impl Goal<'_> {
         }
     }
 
-    /// When the first fault from the `start`th on is not a callee's. A later one must not count
+    /// When the first fault from the `start`th on has this blame. A later one must not count
     /// either way: it may only be the result of the first.
+    fn first_fault_is(&mut self, blame: Blame, start: usize) -> Term {
+        let (faults, terms) = (self.machine.faults[start..].iter().rev(), &mut *self.machine.terms);
+        faults.fold(Terms::FALSE, |later, fault| {
+            terms.ite(fault.when, Terms::bool(fault.blame == blame), later)
+        })
+    }
+
     fn take_faults(&mut self, start: usize) -> Term {
-        let terms = &mut *self.machine.terms;
-        let faults = self.machine.faults.drain(start..).rev();
-        faults.fold(Terms::FALSE, |later, fault| terms.ite(fault.when, Terms::bool(!fault.in_callee), later))
+        let fails = self.first_fault_is(Blame::Own, start);
+        self.machine.faults.truncate(start);
+        fails
     }
 
     /// Whether the invariants hold in the machine's state, without a fault.
@@ -192,13 +207,13 @@ impl Goal<'_> {
     fn enter(&mut self, party: Party, inputs: &mut &[Sym]) -> Option<(Vec<Sym>, Option<Vec<Held>>)> {
         let model = self.machine.model;
         let origin = inputs.split_off(..party.undo_site.map_or(0, |_| model.state.len()))?;
-        let args = inputs.split_off(..model.methods[party.method].params.len())?;
+        let args = inputs.split_off(..model.methods[party.method].inputs().count())?;
         let Some(site) = party.undo_site else { return Some((args.to_vec(), None)) };
         self.assume_invariants(origin);
         let undone = self.machine.call(party.method, args);
         let undo = self.early_undo_calls(&undone).into_iter().find(|undo| undo.site == site)?;
         self.given.push(undo.guard);
-        Some((undo.call.args, Some(undone.locks)))
+        Some((undo.call.inputs(), Some(undone.locks)))
     }
 
     fn bad_swap(&mut self, parties: [Party; 2], state: &[Sym], mut inputs: &[Sym]) -> Term {
@@ -226,13 +241,15 @@ impl Goal<'_> {
     fn bad_predicate(&mut self, at: usize, obligation: Obligation, state: &[Sym], args: &[Sym]) -> Term {
         let model = self.machine.model;
         let ([first, second], predicate) = (model.conflicts[at].methods, &model.conflicts[at].predicate);
-        let (a_args, b_args) = args.split_at(model.methods[first].params.len());
+        let (a_args, b_args) = args.split_at(model.methods[first].inputs().count());
         let [a, b] = self.run(state, [(first, a_args), (second, b_args)]);
         let differs = self.swap_differs(state, &a, &b);
         self.assume_no_faults();
         self.machine.state = state.to_vec();
-        let holds =
-            self.machine.evaluate(predicate, &[a_args, &[a.result], b_args, &[b.result]].concat()).term();
+        let holds = self
+            .machine
+            .evaluate(predicate, &[a.args, vec![a.result], b.args, vec![b.result]].concat())
+            .term();
         if obligation == Obligation::Conflict(at) {
             self.machine.terms.and_not(differs, holds)
         } else {
@@ -251,8 +268,14 @@ impl Goal<'_> {
             [&[a.result.clone(), b.result.clone()], &a.captures[..], &b.captures, after].concat()
         };
         let written = outcome(a, b, &self.machine.state);
-        let [b, a] = self.run(state, [(b.method, &b.args), (a.method, &a.args)]);
+        let earlier = self.machine.faults.len();
+        let [b, a] = self.run(state, [(b.method, &b.inputs()), (a.method, &a.inputs())]);
+        // A choice that is no longer allowed is a difference, and what follows it does not matter.
+        let is_stuck = self.first_fault_is(Blame::Choice, earlier);
+        for fault in &mut self.machine.faults[earlier..] {
+            fault.when = self.machine.terms.and_not(fault.when, is_stuck);
+        }
         let same = Sym::all_equal(self.machine.terms, &written, &outcome(&a, &b, &self.machine.state));
-        self.machine.terms.not(same)
+        self.machine.terms.implies(same, is_stuck)
     }
 }

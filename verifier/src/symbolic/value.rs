@@ -43,7 +43,11 @@ pub(super) fn leaf_sorts(ty: &Type) -> Vec<Sort> {
 
 impl Sym {
     pub(super) fn unit() -> Self {
-        Self::Data(Rc::new([Variant { is: Terms::TRUE, fields: Vec::new() }]))
+        Self::tuple(Vec::new())
+    }
+
+    pub(super) fn tuple(fields: Vec<Self>) -> Self {
+        Self::Data(Rc::new([Variant { is: Terms::TRUE, fields }]))
     }
 
     pub(super) fn option(terms: &mut Terms, is_some: Term, content: Self) -> Self {

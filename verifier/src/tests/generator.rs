@@ -54,6 +54,17 @@ fn forms(ty: &str) -> &'static [&'static str] {
             "(set == Set::from([<T>]))",
             "(seq == Seq::from([<T>]))",
             "set.range(<T>..<T>).first().is_some()",
+            "set.iter().all(|e| e <= <T>)",
+            "set.iter().any(|e| e != <T> && <bool>)",
+            "map.iter().any(|(k, w)| k == <T> || w > <u8>)",
+            "map.values().all(|w| w + 1 > <u8>)",
+            "seq.iter().all(|e| e == <T>)",
+            "rel.iter().all(|(k, f)| !f || rel.contains((k, false)))",
+            "forall(|a: T| set.contains(a) || a < <T>)",
+            "exists(|a: T| !set.contains(a))",
+            "exists(|a: T, b: T| a < b && set.contains(a) && set.contains(b))",
+            "forall(|a: T| exists(|f: bool| rel.contains((a, f))))",
+            "exists(|w: u8| w > <u8> && w < <u8>)",
         ],
         "T" => &[
             "<T>.min(<T>)",
@@ -110,6 +121,10 @@ fn forms(ty: &str) -> &'static [&'static str] {
             "rel.len()",
             "few.len()",
             "(<u8> as usize)",
+            "set.iter().filter(|e| e > <T>).count()",
+            "map.values().filter(|w| w == <u8>).count()",
+            "set.range(..<T>).len()",
+            "rel.iter().filter(|(k, _)| k == <T>).count()",
         ],
         "Option<T>" => &[
             "Some(<T>).and(None).or(<Option<T>>)",
@@ -142,7 +157,15 @@ fn forms(ty: &str) -> &'static [&'static str] {
 }
 
 /// Updates, each with the type of its result.
-const UPDATES: [(&str, &str); 24] = [
+const UPDATES: &[(&str, &str)] = &[
+    ("set.retain(|e| e != <T>)", "()"),
+    ("map.retain(|k, w| k < <T> || w == <u8>)", "()"),
+    ("set.extend([<T>, <T>])", "()"),
+    ("set.extend(map.keys())", "()"),
+    ("set.insert(choose(|a: T| a <= <T>))", "bool"),
+    ("set.iter().any(|_| true).then(|| choose(|a: T| set.contains(a)))", "Option<T>"),
+    ("{ let c = choose(|a: T| !set.contains(a)); set.insert(c); Some(c) }", "Option<T>"),
+    ("{ cnt = choose(|w: u8| w >= cnt); cnt }", "u8"),
     ("set.insert(<T>)", "bool"),
     ("set.insert(<T>)", "bool"),
     ("set.remove(<T>)", "bool"),
@@ -234,7 +257,7 @@ impl Generator {
             let params: Vec<_> =
                 (0..self.pick(&[0, 1, 1, 1, 2])).map(|at| (format!("x{at}"), self.pick(&SCALARS))).collect();
             let scope = [&params[..], &self.state].concat();
-            let (form, returns) = match (self.pick(&UPDATES), self.pick(&UPDATES), self.rng.u8(..8)) {
+            let (form, returns) = match (self.pick(UPDATES), self.pick(UPDATES), self.rng.u8(..8)) {
                 (_, _, 0) if at > 0 => {
                     let ty = self.pick(&["bool", "usize", "Option<T>", "Option<u8>"]);
                     (format!("<{ty}>"), ty)

@@ -26,7 +26,9 @@ const IDENTITIES: [&str; 15] = [
     "collect",
 ];
 /// Methods that change their receiver.
-const UPDATES: [&str; 15] = [
+const UPDATES: [&str; 17] = [
+    "retain",
+    "extend",
     "insert",
     "remove",
     "remove_entry",
@@ -73,7 +75,7 @@ impl Checker<'_> {
             }
             let (method, args) = self.own_method(call)?;
             let ty = self.known.signatures[method].returns.ty.clone();
-            return Ok(Expr { kind: ExprKind::Call { method, site: 0 }, args, ty, span });
+            return Ok(Expr { kind: ExprKind::Call { method, site: 0, choices: 0 }, args, ty, span });
         }
         if let syn::Expr::Range(range) = strip(&call.receiver)
             && name == "contains"
@@ -104,6 +106,12 @@ impl Checker<'_> {
             Type::Collection(..) if call.method == "clear" => {
                 expect_arguments(call, 0).map(|()| Some(place.write(Expr::default(&ty, call.method.span()))))
             }
+            Type::Collection(Family::Set | Family::Map, _)
+                if call.method == "retain" || call.method == "extend" =>
+            {
+                self.parallel_update(&place, call, setup).map(Some)
+            }
+            Type::Collection(Family::Values, _) => Ok(None),
             Type::Collection(Family::Seq, _) => self.seq_update(&place, call, setup),
             Type::Collection(..) => self.table_update(&place, call, setup),
             Type::Data(Shape::Option, _) => self.option_update(&place, call, setup),
@@ -121,6 +129,10 @@ impl Checker<'_> {
         }
         let receiver = self.keep(receiver, setup);
         let value = match ty {
+            Type::Collection(..) if matches!(name.as_str(), "all" | "any" | "filter" | "values") => {
+                self.over_elements(receiver, call)
+            }
+            Type::Collection(Family::Values, _) => self.size_method(receiver, call),
             Type::Collection(Family::Seq, _) => self.seq_method(receiver, call, setup),
             Type::Collection(..) => self.table_method(receiver, call, setup),
             _ if matches!(name.as_str(), "min" | "max" | "clamp") => {
@@ -202,7 +214,11 @@ impl Checker<'_> {
         inputs: Vec<Expr>,
     ) -> syn::Result<Expr> {
         expect_arguments(call, of)?;
-        let closure = match strip(&call.args[at]) {
+        self.apply(&call.args[at], inputs)
+    }
+
+    pub(super) fn apply(&mut self, written: &syn::Expr, inputs: Vec<Expr>) -> syn::Result<Expr> {
+        let closure = match strip(written) {
             syn::Expr::Closure(closure)
                 if closure.inputs.len() == inputs.len() && closure.asyncness.is_none() =>
             {
@@ -211,7 +227,7 @@ impl Checker<'_> {
             other => bail!(
                 other,
                 "write a closure here, such as `{} …`",
-                if inputs.is_empty() { "||" } else { "|x|" }
+                ["||", "|x|", "|key, value|"][inputs.len().min(2)]
             ),
         };
         self.scoped(|this| {

@@ -9,12 +9,19 @@ use crate::model::CollectionOp::{self, Greatest, Least};
 use crate::model::{EXCLUDED, Expr, ExprKind, Family, Fault, INCLUDED, IntOp, SOME, Type, UNBOUNDED};
 
 pub(super) fn methods(family: Family) -> Vec<&'static str> {
-    let common = ["len", "is_empty", "first", "last", "get", "insert", "remove", "clear"];
-    let ordered = ["higher", "lower", "ceiling", "floor", "range", "pop_first", "pop_last"];
+    if family == Family::Values {
+        return vec!["all", "any", "filter", "count"];
+    }
+    let common = [
+        "all", "any", "filter", "count", "len", "is_empty", "first", "last", "get", "insert", "remove",
+        "clear",
+    ];
+    let ordered =
+        ["higher", "lower", "ceiling", "floor", "range", "pop_first", "pop_last", "retain", "extend"];
     let own: &[_] = match family {
         Family::Set => &["contains", "take"],
-        Family::Map => &["contains_key", "get_key_value", "remove_entry", "keys", "entry"],
-        Family::Seq => {
+        Family::Map => &["contains_key", "get_key_value", "remove_entry", "keys", "values", "entry"],
+        _ => {
             &["contains", "front", "back", "push", "push_back", "push_front", "pop", "pop_back", "pop_front"]
         }
     };
@@ -88,7 +95,11 @@ impl Checker<'_> {
         (key, found)
     }
 
-    fn size_method(&mut self, collection: Expr, call: &ExprMethodCall) -> syn::Result<Option<Expr>> {
+    pub(super) fn size_method(
+        &mut self,
+        collection: Expr,
+        call: &ExprMethodCall,
+    ) -> syn::Result<Option<Expr>> {
         let len = self.len(collection);
         let value = match call.method.to_string().as_str() {
             "len" | "count" => len,

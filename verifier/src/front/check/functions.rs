@@ -77,6 +77,7 @@ impl Checker<'_> {
         let ((owner, name), span, mut setup) = (names(&path.path), path.span(), Vec::new());
         let (int, collection) = (self.known.types.int(&owner), self.collection_named(&owner));
         match (name.as_str(), &args[..], int, collection) {
+            ("forall" | "exists" | "choose", ..) if owner.is_empty() => self.over_values(&name, call),
             ("new" | "default", [], _, Some(ty)) => Ok(Expr::default(&ty, span)),
             ("default", [], None, _) if owner == "Default" => Ok(Expr::default(&self.types.fresh(), span)),
             ("from", [syn::Expr::Array(array)], _, Some(ty)) => self.listed(array, &ty),
@@ -121,7 +122,7 @@ impl Checker<'_> {
     }
 
     /// `Set::from([…])` and its kin.
-    fn listed(&mut self, array: &syn::ExprArray, ty: &Type) -> syn::Result<Expr> {
+    pub(super) fn listed(&mut self, array: &syn::ExprArray, ty: &Type) -> syn::Result<Expr> {
         let ([key, value], span) = ([0, 1].map(|at| &ty.arguments()[at]), array.bracket_token.span.open());
         let (mut setup, mut collection) = (Vec::new(), Expr::default(ty, span));
         for element in &array.elems {

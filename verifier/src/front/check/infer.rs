@@ -4,7 +4,7 @@ use syn::Error;
 
 use super::Checker;
 use crate::front::limits;
-use crate::model::{CollectionOp, Expr, ExprKind, IntOp, IntType, Literal, Type};
+use crate::model::{CollectionOp, Expr, ExprKind, Family, IntOp, IntType, Literal, Type};
 
 #[derive(Clone)]
 enum Knowledge {
@@ -151,8 +151,18 @@ impl Checker<'_> {
             (_, Type::Collection(_, parts)) if parts.iter().any(Type::contains_collection) => {
                 return Err("a collection cannot hold another: use a set or a map of tuples".to_owned());
             }
+            (ExprKind::Eq, _)
+                if operand.is_some_and(|ty| {
+                    ty.any(&|part| matches!(part, Type::Collection(Family::Values, _)))
+                }) =>
+            {
+                return Err(
+                    "values cannot be compared as a whole: ask about them with `all`, `any` or `count`"
+                        .to_owned(),
+                );
+            }
             (ExprKind::Collection(CollectionOp::Len), _) => {}
-            (ExprKind::Collection(_) | ExprKind::Eq | ExprKind::Default, _)
+            (ExprKind::Collection(_) | ExprKind::Filter | ExprKind::Eq | ExprKind::Default, _)
                 if self.role.runs() && (on_collections || ty.contains_collection()) =>
             {
                 return Err("this attribute also runs as code, where a collection can only be measured or passed on: \

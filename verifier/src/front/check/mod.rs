@@ -11,6 +11,7 @@ mod infer;
 mod options;
 mod patterns;
 mod places;
+mod quantifiers;
 mod regions;
 mod scope;
 

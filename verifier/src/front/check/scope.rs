@@ -51,6 +51,12 @@ impl Checker<'_> {
         read
     }
 
+    /// A slot for a binder to fill.
+    pub(super) fn variable(&mut self, ty: &Type, span: Span) -> Expr {
+        self.slots += 1;
+        self.read_var(Var::Local(self.slots - 1), ty, span)
+    }
+
     /// Returns the statement that gives the new variable its value.
     pub(super) fn declare(&mut self, name: &Ident, mutable: bool, value: Expr) -> Expr {
         let origin = if mutable { Origin::LetMut } else { Origin::Let };

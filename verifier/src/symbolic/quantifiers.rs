@@ -1,0 +1,80 @@
+//! Evaluates a condition once, for a variable that stands for all its values.
+
+use std::rc::Rc;
+
+use super::collection::Collection;
+use super::machine::{Blame, Fault, Machine};
+use super::value::{Sym, leaf_sorts};
+use crate::logic::{Binder, Term, Terms};
+use crate::model::{self, Expr, ExprKind, Type};
+
+impl Machine<'_> {
+    pub(super) fn quantifier(&mut self, expr: &Expr) -> Sym {
+        match (&expr.kind, &expr.args[..]) {
+            (ExprKind::Filter, [collection, entry, condition]) => {
+                let Sym::Collection(collection) = self.eval(collection) else {
+                    unreachable!("only a collection is filtered")
+                };
+                Sym::Collection(Rc::new(self.filter(&collection, entry, condition)))
+            }
+            (ExprKind::Choose(at), [variable, condition]) => {
+                let (has_candidate, choice) = (self.exists(variable, condition), self.choices[*at].clone());
+                self.store(variable.slot(), choice.clone());
+                let is_allowed = self.eval(condition).term();
+                for (holds, blame) in [(has_candidate, Blame::Own), (is_allowed, Blame::Choice)] {
+                    self.faults.push(Fault { when: self.terms.and_not(self.path, holds), blame });
+                }
+                choice
+            }
+            _ => Sym::Scalar(self.exists(&expr.args[0], &expr.args[1])),
+        }
+    }
+
+    /// A fresh binder, and the value of the type that its variables spell.
+    fn any_value(&mut self, ty: &Type) -> (Binder, Sym) {
+        let binder = self.terms.new_binder(&leaf_sorts(ty));
+        let variables = self.terms.variables_of(binder);
+        (binder, Sym::from_leaves(self.terms, ty, &variables))
+    }
+
+    /// The condition as a term over the binder's variables. It faults if it does for any of their
+    /// values that satisfy `among`.
+    fn condition(&mut self, binder: Binder, among: Term, condition: &Expr) -> Term {
+        let (path, earlier) = (std::mem::replace(&mut self.path, Terms::TRUE), self.faults.len());
+        let holds = self.eval(condition).term();
+        self.path = path;
+        for fault in &mut self.faults[earlier..] {
+            let for_this = self.terms.and(among, fault.when);
+            let for_some = self.terms.exists(binder, for_this);
+            fault.when = self.terms.and(path, for_some);
+        }
+        holds
+    }
+
+    fn exists(&mut self, variable: &Expr, condition: &Expr) -> Term {
+        let (binder, value) = self.any_value(&variable.ty);
+        self.store(variable.slot(), value);
+        let holds = self.condition(binder, Terms::TRUE, condition);
+        self.terms.exists(binder, holds)
+    }
+
+    fn filter(&mut self, collection: &Collection, entry: &Expr, condition: &Expr) -> Collection {
+        let (binder, key) = self.any_value(collection.key_type());
+        let (found, holes) =
+            (collection.get(self.terms, &key), self.terms.holes(&leaf_sorts(collection.key_type())));
+        let found = found.variant(model::SOME);
+        self.store(entry.slot(), Sym::tuple(vec![key, found.fields[0].clone()]));
+        let holds = self.condition(binder, found.is, condition);
+        let holds = self.terms.substitute(holds, binder, &holes);
+        // The ancestor is only an aid to counting, so its faults are none of the model's.
+        let faults = self.faults.len();
+        let lineage = collection.map_ancestor(|ancestor| self.filter(ancestor, entry, condition));
+        self.faults.truncate(faults);
+        Collection {
+            present: self.terms.and(collection.present, holds),
+            len: None,
+            lineage,
+            ..collection.clone()
+        }
+    }
+}
