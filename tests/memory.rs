@@ -36,6 +36,10 @@ fn memory() {
     let empty = [footprint(TxMap::<u64, u64>::new), footprint(TxOrderedSet::<u64>::new)];
     assert!(empty.iter().all(|&bytes| bytes < 2500), "{empty:?}");
 
+    let repeats =
+        measure(|| atomically(|tx| (0..100_000).try_for_each(|key| ordered.get(tx, &(key % 100)).map(drop))));
+    assert!(repeats.bytes_max < 200 << 10, "locking a key again takes no more room: {repeats:?}");
+
     let left = measure(|| {
         atomically(|tx| {
             (0..100_000)

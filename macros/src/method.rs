@@ -116,7 +116,10 @@ fn write(
         (hidden("call"), hidden("raw"), hidden("result"), code.raw, near(inverse.span));
     let copies: Vec<_> = frame
         .iter()
-        .map(|variable| Declared { ty: variable.declared.ty.clone(), form: Form::Leaf })
+        .map(|Variable { declared, .. }| match declared.form {
+            Form::Static(_) => (*declared).clone(),
+            _ => Declared { ty: declared.ty.clone(), form: Form::Leaf },
+        })
         .collect();
     let is_capture = |at: usize| (args.len()..frame.len() - 1).contains(&at);
     let kept = frame.iter().zip(&copies).enumerate().map(|(at, (variable, copy))| match is_capture(at) {
@@ -126,7 +129,10 @@ fn write(
     let mut kept: Vec<_> = kept.collect();
     let keep = |at: usize| {
         let (Variable { name, declared: Declared { ty, form } }, copy) = (&frame[at], &kept[at].name);
-        let owned = own(view(quote!((&#name)), ty, form, &[]), ty, span);
+        let owned = match form {
+            Form::Static(_) => quote!(::core::clone::Clone::clone(&#name)),
+            _ => own(view(quote!((&#name)), ty, form, &[]), ty, span),
+        };
         inverse.expr.reads(at).then(|| quote!(let #copy = #owned;))
     };
     let (keep_args, keep_result): (Vec<_>, _) = ((0..args.len()).map(keep).collect(), keep(frame.len() - 1));

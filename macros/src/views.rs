@@ -36,6 +36,7 @@ fn map_fields(
 /// The view of what `reference` points at. The form of an owned copy is [`Form::Leaf`].
 pub(crate) fn view(reference: TokenStream, ty: &Type, form: &Form, borrows: Borrows<'_>) -> TokenStream {
     match (form, ty) {
+        (Form::Static(inner), _) => view(reference, ty, inner, borrows),
         (Form::Ref(inner), _) => view(quote!((*#reference)), ty, inner, borrows),
         (_, Type::Data(..)) => {
             map_fields(&reference, ty, form, |field, ty, form| view(field, ty, form, borrows))
@@ -80,6 +81,7 @@ pub(crate) fn own(view: TokenStream, ty: &Type, span: Span) -> TokenStream {
 /// An argument of the given form, from a reference to its view.
 pub(crate) fn pass(reference: TokenStream, ty: &Type, form: &Form, span: Span) -> TokenStream {
     match (form, ty) {
+        (Form::Static(inner), _) => pass(reference, ty, inner, span),
         (Form::Ref(inner), _) => match (&**inner, ty) {
             (Form::Leaf, Type::Bool | Type::Int(_)) => reference,
             (Form::Leaf, Type::Opaque(opaque)) if opaque.borrowed.is_none() => quote!(*#reference),

@@ -69,7 +69,7 @@ fn run_to_commit<'env, T>(
 ) -> Result<T, TimedOut> {
     let Ok(value) = run::<T, Infallible>(deadline, |tx| {
         let value = body(tx)?;
-        tx.validate(Savepoint::default())?;
+        tx.validate(&mut Savepoint::default())?;
         Ok(value)
     })?;
     Ok(value)
@@ -186,6 +186,9 @@ fn sleep_until_change(attempt: &mut Attempt, retries: u64, panic: &mut FirstPani
     // A waiter that keeps waking in vain may be losing a race each time, so now and then it gets
     // the first look. Not every time: that would put the writers in lockstep with it.
     let reserve = retries > 1 && (retries.is_power_of_two() || retries.is_multiple_of(64));
+    // Seniority must not outlast a wait that may never end, or others would give way for ever.
+    locks.owner.give_up_seniority();
+    locks.patience = Patience::until(locks.patience.deadline);
     if reserve {
         locks.owner.become_senior();
     }

@@ -25,14 +25,14 @@ impl<'tx, 'env, E> TryTx<'tx, 'env, E> {
         tx: &'tx mut Tx<'env>,
         body: impl FnOnce(&mut Self) -> Result<T, Abort<E>>,
     ) -> Result<T, Abort<E>> {
-        let start = tx.savepoint();
+        let mut checked = tx.savepoint();
         let mut this = Self { tx, checks: VecDeque::new() };
         let value = body(&mut this)?;
-        this.tx.validate(start)?;
+        this.tx.validate(&mut checked)?;
         while let Some(check) = this.checks.pop_front() {
             this.tx.attempt.may_go_on()?;
             check(&mut this)?;
-            this.tx.validate(start)?;
+            this.tx.validate(&mut checked)?;
         }
         Ok(value)
     }

@@ -126,12 +126,12 @@ impl<'env> Tx<'env> {
         retried
     }
 
-    /// Runs the checks registered since `start`, and those that they register.
+    /// Runs the checks registered since `from`, and those that they register, and moves `from`
+    /// past them.
     #[inline]
-    pub(crate) fn validate(&mut self, start: Savepoint) -> TxResult<()> {
-        let mut next = start.handlers;
-        while let Some(handler) = self.handlers.0.get_mut(next) {
-            next += 1;
+    pub(crate) fn validate(&mut self, from: &mut Savepoint) -> TxResult<()> {
+        while let Some(handler) = self.handlers.0.get_mut(from.handlers) {
+            from.handlers += 1;
             if let Handler::Validate(check) = handler
                 && let Some(check) = check.take()
             {

@@ -171,3 +171,30 @@ fn generated_code_is_hygienic() {
     undone(|tx| cell.store(tx, 1, 2));
     assert_eq!(cell.into_inner().0.into_inner(), 7);
 }
+
+type Hook = std::sync::Arc<dyn Fn(&str) -> u8 + Send + Sync>;
+
+struct Mood(Mutex<Option<&'static str>>, Hook);
+
+#[boost(TxMood)]
+#[state(mood: Option<&'static str>, hook: std::sync::Arc<dyn Fn(&str) -> u8 + Send + Sync>)]
+impl Mood {
+    #[model(std::mem::replace(&mut mood, new))]
+    #[lock(write(..))]
+    #[inverse(self.replace(result))]
+    fn replace(&self, new: Option<&'static str>) -> Option<&'static str> {
+        std::mem::replace(&mut self.0.lock().unwrap(), new)
+    }
+
+    #[model(hook)]
+    fn hook(&self) -> std::sync::Arc<dyn Fn(&str) -> u8 + Send + Sync> {
+        self.1.clone()
+    }
+}
+
+#[test]
+fn static_references_and_function_types_are_values() {
+    let mood = TxMood::new(Mood(Mutex::new(Some("calm")), std::sync::Arc::new(|_| 7)));
+    undone(|tx| mood.replace(tx, Some("cross")));
+    assert_eq!(atomically(|tx| Ok((mood.replace(tx, None)?, mood.hook(tx)?("")))), (Some("calm"), 7));
+}

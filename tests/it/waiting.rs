@@ -159,3 +159,42 @@ fn an_old_waiter_is_not_starved_by_a_faster_rival() {
         assert_eq!(round, Some(1));
     });
 }
+
+/// The waiter has just reserved what it read, and is woken by every change.
+#[test]
+fn a_waiter_that_never_succeeds_does_not_stay_senior() {
+    let _turn = alone_with_poison();
+    let (first, second, (looked, heard)) = (&TxCell::new(0), &TxCell::new(0), mpsc::channel());
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            atomically(|tx| {
+                let seen = first.get(tx)?;
+                looked.send(seen).unwrap();
+                if second.get(tx)? + seen < 0 { Ok(()) } else { tx.retry() }
+            });
+        });
+        for round in 0..5 {
+            while heard.recv().unwrap() != round {}
+            atomically(|tx| first.set(tx, round + 1));
+        }
+        while heard.recv().unwrap() != 5 {}
+        // Each attempt holds `second`, has the waiter take `first` and block, and then wants `first`.
+        let mut attempts = 0;
+        atomically(|tx| {
+            attempts += 1;
+            second.set(tx, -1000)?;
+            if attempts < 50 {
+                let next = 5 + attempts;
+                thread::scope(|scope| {
+                    scope
+                        .spawn(|| would_wait(|tx| first.set(tx, next)))
+                        .join()
+                        .map(|held| held || heard.iter().any(|seen| seen == next))
+                        .unwrap()
+                });
+            }
+            first.set(tx, 0)
+        });
+        assert!(attempts < 50);
+    });
+}

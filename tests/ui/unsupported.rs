@@ -38,6 +38,25 @@ impl Tags {
     #[model(x as f32)]
     fn cast(&self, x: u8) -> f32 { todo!() }
 
+    #[model(matches!((a, b), (x, _) | (_, x) if x > 0))]
+    fn guarded(&self, a: u8, b: u8) -> bool { todo!() }
+
+    #[model(members.iter().collect::<Vec<_>>().contains(1))]
+    fn converted(&self) -> bool { todo!() }
+
+    #[model(let mut slot = None; let mut inner = slot.get_or_insert((0, 0)); inner.0 = 1)]
+    fn through(&self) {}
+
+    #[model(members.retain(|x| members.insert(x)))]
+    fn impure(&self) {}
+
+    #[model(forall(|x| members.contains(x)))]
+    fn untyped(&self) -> bool { todo!() }
+
+    #[model()]
+    #[lock(read(choose(|x: u32| true)))]
+    fn computed(&self) {}
+
     #[model(unsafe { 1 })]
     fn exotic(&self) -> u8 { todo!() }
 }

@@ -7,7 +7,7 @@
 //!
 //! No deadlock: a holder sleeps only on a junior holder, and the only ones who wait for an
 //! empty-handed transaction are its empty-handed juniors. No starvation: a ticket lasts until the
-//! commit, and the most senior transaction never gives way.
+//! transaction ends or retries, and the most senior transaction never gives way.
 
 use std::time::Instant;
 

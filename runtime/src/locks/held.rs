@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::range_table::{AnyTable, Entries, Survey, Table};
-use super::{Blocker, Claim, LockId, Mode, Patience, RangeLocks, Refusal, Region, Request, hashed};
+use super::{Blocker, Claim, LockId, Mode, Patience, RangeLocks, Refusal, Region, Request, Watchers, hashed};
 use crate::call::Method;
 use crate::owner::Owner;
 use crate::panics::FirstPanic;
@@ -32,7 +32,7 @@ pub(crate) struct HeldLocks {
     pub(crate) patience: Patience,
     /// The sleepers who read what this attempt has changed. It is enough to look for them while
     /// taking a lock: none can arrive under a lock that conflicts with its own.
-    pub(crate) watchers: Vec<&'static Owner>,
+    pub(crate) watchers: Watchers,
     hashed: Vec<LockId>,
     tables: Vec<Arc<dyn AnyTable>>,
     range_count: usize,
@@ -47,7 +47,7 @@ impl HeldLocks {
         Self {
             owner,
             patience: Patience::default(),
-            watchers: Vec::new(),
+            watchers: Watchers::default(),
             hashed: Vec::new(),
             tables: Vec::new(),
             range_count: 0,
@@ -90,7 +90,7 @@ impl HeldLocks {
         mode: Mode,
         method: &'static Method,
     ) -> Result<Grant, Refusal> {
-        let mut insist = false;
+        let mut insist = self.owner.is_senior();
         loop {
             match hashed::acquire(id, &mut self.request(mode, insist)) {
                 hashed::Answer::Granted { new, stronger, watched } => {
@@ -140,7 +140,7 @@ impl HeldLocks {
         mode: Mode,
         method: &'static Method,
     ) -> Result<Grant, Refusal> {
-        let mut insist = false;
+        let mut insist = self.owner.is_senior();
         while let Some(mut entries) = locks.lock_first() {
             let survey = entries.survey(&region, &mut self.request(mode, insist));
             if survey.crowded && locks.stretches().is_none() {
@@ -236,9 +236,7 @@ impl HeldLocks {
     pub(crate) fn release(&mut self, how: Release, panic: &mut FirstPanic) {
         let owner = self.owner;
         // Before the locks go, so that a reservation leaves no gap.
-        for watcher in &self.watchers {
-            watcher.mark_woken();
-        }
+        self.watchers.mark_woken();
         if !self.pending.is_empty() {
             self.withdraw_pending(panic);
         }
@@ -254,9 +252,7 @@ impl HeldLocks {
             Release::Watch { reserve } => self.watch(if reserve { Claim::Reserved } else { Claim::Watched }),
         }
         owner.end_attempt();
-        while let Some(watcher) = self.watchers.pop() {
-            watcher.ring();
-        }
+        self.watchers.ring();
         self.hashed.shrink_to(KEPT_CAPACITY);
         self.tables.shrink_to(KEPT_CAPACITY);
         self.range_count = 0;

@@ -7,6 +7,7 @@ mod interval;
 mod range_list;
 mod range_table;
 mod ranges;
+mod watchers;
 
 pub(crate) use contention::{Blocker, Patience, Refusal};
 pub(crate) use hashed::{HashKey, LANES, LockId, Namespace};
@@ -14,6 +15,7 @@ pub(crate) use held::{Grant, HeldLocks, Release};
 pub use interval::Interval;
 pub(crate) use interval::Region;
 pub use ranges::RangeLocks;
+use watchers::Watchers;
 
 use crate::owner::Owner;
 
@@ -45,7 +47,7 @@ struct Request<'a> {
     /// Leave a [`Claim::Wanted`] if the lock is taken.
     insist: bool,
     /// Collects the sleepers to wake if the call changes something.
-    watchers: &'a mut Vec<&'static Owner>,
+    watchers: &'a mut Watchers,
 }
 
 impl Request<'_> {
@@ -56,9 +58,7 @@ impl Request<'_> {
             Claim::Held => true,
             Claim::Wanted => other.outranks(self.owner),
             Claim::Watched | Claim::Reserved if !other.is_woken() => {
-                if !self.watchers.iter().rev().take(8).any(|seen| seen.is(other)) {
-                    self.watchers.push(other);
-                }
+                self.watchers.add(other);
                 false
             }
             Claim::Watched => false,

@@ -1,22 +1,23 @@
-//! The regions that one owner has locked in one collection.
+//! The regions that one owner has locked in one table and one mode.
 //!
-//! Adding is a push. Only when somebody else has to search a long list does it get an index:
-//! sorted runs, merged like the digits of a binary counter.
+//! Adding is a push. A long list gets an index, of sorted runs that merge like the digits of a
+//! binary counter, when somebody else has to search it or when it has doubled. Indexing also drops
+//! repeats.
 
 use std::ops::Range;
 
 use super::Region;
 use crate::sync::sized;
-use crate::undo::KEPT_CAPACITY;
 
 /// How many of the newest locks are searched one by one. A call's own locks must fit in here, or
 /// it would never find its result covered; the verifier's limit on locks sees to that.
 const RECENT: usize = 32;
 const SHORTEST_RUN: usize = sized(32, 2);
+const SHORTEST_UNASKED_RUN: usize = 1024;
+const KEPT_CAPACITY: usize = 16;
 
 struct Locked<R> {
     region: R,
-    excludes: u32,
     /// In a sorted run: the position of the region that reaches furthest, up to this one.
     furthest: usize,
 }
@@ -25,43 +26,34 @@ pub(super) struct RangeList<R> {
     locks: Vec<Locked<R>>,
     /// Consecutive stretches of `locks`, from its start.
     runs: Vec<Range<usize>>,
-    /// The union over `locks`.
-    excludes: u32,
 }
 
 impl<R: Region> RangeList<R> {
     pub(super) fn new() -> Self {
-        Self { locks: Vec::new(), runs: Vec::new(), excludes: 0 }
+        Self { locks: Vec::new(), runs: Vec::new() }
     }
 
-    pub(super) fn push(&mut self, region: R, excludes: u32) {
-        self.excludes |= excludes;
-        self.locks.push(Locked { region, excludes, furthest: 0 });
+    pub(super) fn push(&mut self, region: R) {
+        self.locks.push(Locked { region, furthest: 0 });
     }
 
     pub(super) fn clear(&mut self) {
-        self.excludes = 0;
         self.runs.clear();
         self.locks.clear();
-        self.locks.shrink_to(KEPT_CAPACITY / 16);
+        self.locks.shrink_to(KEPT_CAPACITY);
     }
 
-    /// Whether one of the newest locks makes this one needless.
-    pub(super) fn recently_covers(&self, region: &R, excludes: u32) -> bool {
-        let mut recent = self.locks.iter().rev().take(RECENT);
-        recent.any(|lock| excludes & !lock.excludes == 0 && lock.region.contains(region))
+    /// Whether one of the newest locks contains the region.
+    pub(super) fn recently_covers(&mut self, region: &R) -> bool {
+        self.index_beyond(self.indexed().max(SHORTEST_UNASKED_RUN));
+        self.locks.iter().rev().take(RECENT).any(|lock| lock.region.contains(region))
     }
 
-    pub(super) fn conflicts(&mut self, region: &R, mode_bit: u32) -> bool {
-        if self.excludes & mode_bit == 0 {
-            return false;
-        }
-        if self.locks.len() - self.indexed() >= RECENT + SHORTEST_RUN {
-            self.index_older_locks();
-        }
-        let conflicts = |lock: &Locked<R>| lock.excludes & mode_bit != 0 && lock.region.overlaps(region);
-        self.locks[self.indexed()..].iter().any(conflicts)
-            || self.runs.iter().any(|run| self.candidates(run, region).any(conflicts))
+    pub(super) fn overlaps(&mut self, region: &R) -> bool {
+        self.index_beyond(SHORTEST_RUN);
+        let overlaps = |lock: &Locked<R>| lock.region.overlaps(region);
+        self.locks[self.indexed()..].iter().any(overlaps)
+            || self.runs.iter().any(|run| self.candidates(run, region).any(overlaps))
     }
 
     fn indexed(&self) -> usize {
@@ -76,6 +68,14 @@ impl<R: Region> RangeList<R> {
         run[..started].iter().rev().take_while(reaches)
     }
 
+    /// Indexes all but the newest locks, if this many wait for it.
+    #[inline]
+    fn index_beyond(&mut self, waiting: usize) {
+        if self.locks.len() - self.indexed() >= RECENT + waiting {
+            self.index_older_locks();
+        }
+    }
+
     #[cold]
     fn index_older_locks(&mut self) {
         let mut new = self.indexed()..self.locks.len() - RECENT;
@@ -85,14 +85,19 @@ impl<R: Region> RangeList<R> {
         }
         let run = &mut self.locks[new.clone()];
         run.sort_by(|a, b| a.region.first().start().cmp(&b.region.first().start()));
-        let mut furthest = 0;
+        let (mut kept, mut furthest) = (0, 0);
         for at in 0..run.len() {
-            if run[at].region.first().end() > run[furthest].region.first().end() {
-                furthest = at;
+            if kept == 0 || !run[furthest].region.contains(&run[at].region) {
+                run.swap(kept, at);
+                if run[kept].region.first().end() > run[furthest].region.first().end() {
+                    furthest = kept;
+                }
+                run[kept].furthest = furthest;
+                kept += 1;
             }
-            run[at].furthest = furthest;
         }
-        self.runs.push(new);
+        self.locks.drain(new.start + kept..new.end);
+        self.runs.push(new.start..new.start + kept);
     }
 }
 
@@ -119,17 +124,15 @@ mod tests {
         let (mut list, mut plain) = (RangeList::new(), Vec::new());
         let mut found = [0; 2];
         for _ in 0..2000 {
-            let (region, excludes) = (random_interval(&mut rng), rng.u32(1..4));
-            list.push(region.clone(), excludes);
-            plain.push((region, excludes));
+            plain.push(random_interval(&mut rng));
+            list.push(plain[plain.len() - 1].clone());
 
-            let (probe, bit) = (random_interval(&mut rng), 1 << rng.u32(..2));
-            let expected =
-                plain.iter().any(|(region, excludes)| excludes & bit != 0 && region.overlaps(&probe));
-            assert_eq!(list.conflicts(&probe, bit), expected, "{probe:?}");
+            let probe = random_interval(&mut rng);
+            let expected = plain.iter().any(|region| region.overlaps(&probe));
+            assert_eq!(list.overlaps(&probe), expected, "{probe:?}");
             found[usize::from(expected)] += 1;
         }
         assert!(found.iter().all(|&count| count > 200), "{found:?}");
-        assert!(list.runs.len() <= 11 && list.indexed() > 1900);
+        assert!(list.runs.len() <= 11 && list.locks.len() - list.indexed() < RECENT + SHORTEST_RUN);
     }
 }

@@ -5,6 +5,7 @@ use arrayvec::ArrayVec;
 use super::range_list::RangeList;
 use super::{Blocker, Claim, Region, Request};
 use crate::owner::Owner;
+use crate::panics::FirstPanic;
 use crate::sync::{Mutex, MutexGuard, sized};
 
 const INLINE_ENTRIES: usize = sized(2, 1);
@@ -24,9 +25,23 @@ pub(super) struct Table<R>(Mutex<Entries<R>>);
 
 #[repr(C)]
 pub(super) struct Entries<R> {
-    /// The entries beyond the first few, in one list for each tag. A list without one is spare.
-    lists: Vec<(Option<Tag>, RangeList<R>)>,
+    /// The entries beyond the first few.
+    lists: Vec<List<R>>,
     inline: ArrayVec<Entry<R>, INLINE_ENTRIES>,
+}
+
+/// The entries with one tag and one mode, so that a search can pass over a mode that it shares with.
+struct List<R> {
+    /// `None` for a spare list.
+    tag: Option<Tag>,
+    excludes: u32,
+    regions: RangeList<R>,
+}
+
+impl<R> List<R> {
+    fn is(&self, owner: &Owner, claim: Claim) -> bool {
+        self.tag.is_some_and(|tag| tag.is(owner, claim))
+    }
 }
 
 struct Entry<R> {
@@ -58,7 +73,7 @@ impl<R: Region> Table<R> {
 
 impl<R: Region> Entries<R> {
     pub(super) fn is_empty(&self) -> bool {
-        self.inline.is_empty() && self.lists.iter().all(|(tag, _)| tag.is_none())
+        self.inline.is_empty() && self.lists.iter().all(|list| list.tag.is_none())
     }
 
     #[inline]
@@ -72,12 +87,14 @@ impl<R: Region> Entries<R> {
                 survey.note(*tag, excludes & mode.bit != 0 && other.overlaps(region), request);
             }
         }
-        for (tag, list) in &mut self.lists {
+        for List { tag, excludes, regions } in &mut self.lists {
             match *tag {
                 Some(tag) if tag.0.is(me) => {
-                    survey.covered |= tag.1 == Claim::Held && list.recently_covers(region, mode.excludes)
+                    survey.covered |= tag.1 == Claim::Held
+                        && mode.excludes & !*excludes == 0
+                        && regions.recently_covers(region)
                 }
-                Some(tag) => survey.note(tag, list.conflicts(region, mode.bit), request),
+                Some(tag) => survey.note(tag, *excludes & mode.bit != 0 && regions.overlaps(region), request),
                 None => {}
             }
         }
@@ -87,17 +104,18 @@ impl<R: Region> Entries<R> {
     /// Returns whether this is the owner's first entry with this claim.
     #[inline]
     pub(super) fn record(&mut self, owner: &'static Owner, claim: Claim, region: R, excludes: u32) -> bool {
-        let listed = self.lists.iter().position(|(tag, _)| tag.is_some_and(|tag| tag.is(owner, claim)));
-        let is_first = listed.is_none() && !self.inline.iter().any(|entry| entry.tag.is(owner, claim));
+        let is_first = !self.lists.iter().any(|list| list.is(owner, claim))
+            && !self.inline.iter().any(|entry| entry.tag.is(owner, claim));
         if let Err(full) = self.inline.try_push(Entry { tag: Tag(owner, claim), excludes, region }) {
-            let at = listed.or_else(|| self.lists.iter().position(|(tag, _)| tag.is_none())).unwrap_or_else(
-                || {
-                    self.lists.push((None, RangeList::new()));
+            let own = self.lists.iter().position(|list| list.is(owner, claim) && list.excludes == excludes);
+            let at =
+                own.or_else(|| self.lists.iter().position(|list| list.tag.is_none())).unwrap_or_else(|| {
+                    self.lists.push(List { tag: None, excludes, regions: RangeList::new() });
                     self.lists.len() - 1
-                },
-            );
-            self.lists[at].0 = Some(Tag(owner, claim));
-            self.lists[at].1.push(full.element().region, excludes);
+                });
+            let list = &mut self.lists[at];
+            (list.tag, list.excludes) = (Some(Tag(owner, claim)), excludes);
+            list.regions.push(full.element().region);
         }
         is_first
     }
@@ -129,13 +147,13 @@ impl<R: Region> AnyTable for Table<R> {
         while let Some(at) = inline.iter().position(|entry| entry.tag.is(owner, claim)) {
             removed.extend(inline.swap_pop(at));
         }
-        if let Some((tag, list)) =
-            lists.iter_mut().find(|(tag, _)| tag.is_some_and(|tag| tag.is(owner, claim)))
-        {
-            *tag = None;
-            list.clear();
-            while lists.len() > 2 && lists.pop_if(|(tag, _)| tag.is_none()).is_some() {}
+        let mut panic = FirstPanic::default();
+        for list in lists.iter_mut().filter(|list| list.is(owner, claim)) {
+            list.tag = None;
+            panic.catch(|| list.regions.clear());
         }
+        while lists.len() > 4 && lists.pop_if(|list| list.tag.is_none()).is_some() {}
+        panic.resume();
     }
 
     fn watch(&self, owner: &Owner, watch: Claim) {
@@ -143,7 +161,7 @@ impl<R: Region> AnyTable for Table<R> {
         let tags = inline
             .iter_mut()
             .map(|entry| &mut entry.tag)
-            .chain(lists.iter_mut().filter_map(|(tag, _)| tag.as_mut()));
+            .chain(lists.iter_mut().filter_map(|list| list.tag.as_mut()));
         tags.filter(|tag| tag.is(owner, Claim::Held)).for_each(|tag| tag.1 = watch);
     }
 }

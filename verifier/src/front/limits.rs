@@ -15,6 +15,8 @@ pub(super) const COLUMNS: usize = 8;
 pub(super) const TYPE_PARTS: usize = 128;
 pub(super) const EXPRESSION_PARTS: usize = 20_000;
 pub(super) const DEPTH: usize = 100;
+/// Each arm of a `match` is a level, and rustc's parser recurses over them.
+pub(super) const CODE_DEPTH: usize = 150;
 const TOKENS: usize = 5_000;
 const CHAINED_TOKENS: usize = 400;
 

@@ -50,6 +50,11 @@ pub(super) fn read(sig: &syn::Signature, undo_only: bool, types: &Types) -> syn:
         generics.push((name.clone(), ty));
     }
     let site = Site { generics: &generics, ..Site::default() };
+    let declared = |written: &syn::Type| {
+        let Declared { ty, form } = types.read(written, site)?;
+        let is_static = !borrows_or_hides(written.to_token_stream()) && form.has_reference();
+        syn::Result::Ok(Declared { ty, form: if is_static { Form::Static(Box::new(form)) } else { form } })
+    };
     let (mut param_names, mut params) = (Vec::new(), Vec::new());
     for input in &sig.inputs {
         let FnArg::Typed(param) = input else { continue };
@@ -60,7 +65,7 @@ pub(super) fn read(sig: &syn::Signature, undo_only: bool, types: &Types) -> syn:
                 bail!(other, "give this argument a plain name, and take it apart in the model with `let`")
             }
         });
-        params.push(types.read(&param.ty, site)?);
+        params.push(declared(&param.ty)?);
     }
     let returns = match &sig.output {
         ReturnType::Default => Declared { ty: Type::unit(), form: Form::Parts(Vec::new()) },
@@ -69,7 +74,7 @@ pub(super) fn read(sig: &syn::Signature, undo_only: bool, types: &Types) -> syn:
             "a boosted method returns an owned value, because a borrow or an `impl Trait` could \
              still look into the collection when the locks are gone: return a clone"
         ),
-        ReturnType::Type(_, ty) => types.read(ty, site)?,
+        ReturnType::Type(_, ty) => declared(ty)?,
     };
     Ok(Signature { name: sig.ident.clone(), param_names, params, returns, generics, borrows, undo_only })
 }
@@ -122,6 +127,12 @@ fn borrows_or_hides(ty: TokenStream) -> bool {
     let tokens: Vec<_> = ty.into_iter().collect();
     let is_static = |at: usize| matches!(tokens.get(at), Some(TokenTree::Ident(name)) if name == "static");
     tokens.iter().enumerate().any(|(at, token)| match token {
+        // The arguments of a function type borrow nothing from the collection.
+        TokenTree::Group(_)
+            if at > 0 && ["Fn", "FnMut", "FnOnce", "fn"].contains(&tokens[at - 1].to_string().as_str()) =>
+        {
+            false
+        }
         TokenTree::Group(group) => borrows_or_hides(group.stream()),
         TokenTree::Ident(name) => name == "impl",
         TokenTree::Punct(punct) if punct.as_char() == '&' => !is_static(at + 2),

@@ -249,7 +249,8 @@ impl<'a> Machine<'a> {
                 Value::unit()
             }
             (ExprKind::Call { method, site, choices }, _) => {
-                let step = self.call_another(*method, &args, &self.choices[*choices..].to_vec())?;
+                let all = self.choices.clone();
+                let step = self.call_another(*method, &args, &all[*choices..])?;
                 self.undo_calls.push((*site, step.clone()));
                 step.result
             }

@@ -133,8 +133,8 @@ impl Table {
         Self::from_runs(self.0.iter().map(|run| Run { value: Value::unit(), ..run.clone() }).collect())
     }
 
-    /// Adds `count` keys from `start` upwards and around, none of them among the sorted `taken`,
-    /// which must include the table's own. Gives up if they do not fit into a few thousand runs.
+    /// Adds `count` keys from `start` upwards and around, none of them among the sorted `taken`.
+    /// Gives up if they do not fit into a few thousand runs, and loses those that meet a run of its own.
     pub(crate) fn padded(
         &self,
         start: Value,

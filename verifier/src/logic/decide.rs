@@ -139,6 +139,15 @@ impl Assignment {
         self.counts.iter().find(|counted| counted.original == count)
     }
 
+    /// The counts whose conditions apply this function, each with the size of its remainder.
+    pub(crate) fn remainders(&self, terms: &Terms, function: Op) -> Vec<(Term, u128)> {
+        let applies = |count: &&Counted| {
+            terms.reachable(&[count.original]).iter().any(|&part| terms[part].op == function)
+        };
+        let sized = |count: &Counted| Some((count.original, self.value(terms, count.remainder?, &[])));
+        self.counts.iter().filter(applies).filter_map(sized).collect()
+    }
+
     /// A key that is like those which a count includes without naming them.
     pub(crate) fn witness(&self, terms: &Terms, count: Term) -> Option<Vec<u128>> {
         Some(

@@ -46,6 +46,8 @@ pub(super) struct Counted {
     pub(super) variable: Term,
     /// One of the remainder, if there is any and if anything else could depend on what it is like.
     pub(super) witness: Option<Vec<Term>>,
+    /// How large the remainder is. Only a thorough grounding spends an adder on that.
+    pub(super) remainder: Option<Term>,
     binder: Binder,
     body: Term,
 }
@@ -115,7 +117,14 @@ impl Grounder<'_> {
             Op::Extreme { binder, greatest, part } => self.extreme(binder, args[0], greatest)[part as usize],
             Op::Count(binder, _) => {
                 let variable = self.terms.unknown(sort, &[]);
-                self.counts.push(Counted { original: term, variable, witness: None, binder, body: args[0] });
+                self.counts.push(Counted {
+                    original: term,
+                    variable,
+                    witness: None,
+                    remainder: None,
+                    binder,
+                    body: args[0],
+                });
                 variable
             }
             _ => {
@@ -358,6 +367,13 @@ impl Grounder<'_> {
             }
             _ => self.terms.constant(sort, int.highest() >> 1),
         };
+        if self.grounding == Grounding::Everything {
+            let (remainder, difference) =
+                (self.terms.unknown(sort, &[]), self.terms.int(IntOp::Sub, variable, inside));
+            let fact = self.terms.eq(remainder, difference);
+            self.facts.push(fact);
+            self.counts[at].remainder = Some(remainder);
+        }
         let most = if self.grounding == Grounding::SmallStates { inside } else { most };
         for broken in [self.terms.lt(variable, inside), self.terms.lt(most, variable)] {
             let fact = self.terms.not(broken);

@@ -121,6 +121,18 @@ pub enum Form {
     Ref(Box<Form>),
     /// A tuple or an enum, with a form for each type argument.
     Parts(Vec<Form>),
+    /// A whole type whose references are all `'static`, so that it can be kept as it is.
+    Static(Box<Form>),
+}
+
+impl Form {
+    pub(crate) fn has_reference(&self) -> bool {
+        match self {
+            Self::Ref(_) | Self::Static(_) => true,
+            Self::Parts(parts) => parts.iter().any(Self::has_reference),
+            Self::Leaf | Self::Unsized => false,
+        }
+    }
 }
 
 /// One name of a `#[before]`.

@@ -139,6 +139,12 @@ impl Collection {
         self.lineage.as_ref().map_or((self, &[]), |lineage| (&lineage.ancestor, &lineage.touched))
     }
 
+    /// The lineage of a collection that differs from this one at one key.
+    fn touching(&self, key: Vec<Term>) -> Option<Rc<Lineage>> {
+        let (ancestor, touched) = self.ancestry();
+        Some(Rc::new(Lineage { ancestor: ancestor.clone(), touched: [touched, &[key]].concat() }))
+    }
+
     /// An `Option` of the key's value.
     pub(super) fn get(&self, terms: &mut Terms, key: &Sym) -> Sym {
         let key = key.leaves(terms);
@@ -225,7 +231,15 @@ impl Collection {
                     terms.or(added.present, self.present),
                     Sym::choose(terms, added.present, &added.value, &self.value),
                 );
-                Self { ty: ty.clone(), present, value, len: None, lineage: None }
+                let ((ancestor, touched), (rest, listed)) = (self.ancestry(), added.ancestry());
+                let lineage = Lineage { ancestor: ancestor.clone(), touched: [touched, listed].concat() };
+                Self {
+                    ty: ty.clone(),
+                    present,
+                    value,
+                    len: None,
+                    lineage: (rest.present == Terms::FALSE).then(|| Rc::new(lineage)),
+                }
             }
             CollectionOp::HasValue => {
                 let matches = self.value.equals(terms, &args[0]);
@@ -279,9 +293,7 @@ impl Collection {
             (_, Terms::FALSE) => entry.fields[0].clone(),
             _ => Sym::choose(terms, is_key, &entry.fields[0], &self.value),
         };
-        let (ancestor, touched) = self.ancestry();
-        let lineage =
-            Some(Rc::new(Lineage { ancestor: ancestor.clone(), touched: [touched, &[key]].concat() }));
+        let lineage = self.touching(key);
         Self { ty: self.ty.clone(), present: terms.ite(is_key, entry.is, self.present), value, len, lineage }
     }
 
@@ -293,9 +305,12 @@ impl Collection {
             CollectionOp::RemoveAt => (terms.int(IntOp::Sub, old_len, one), terms.int(IntOp::Add, hole, one)),
             _ => (old_len, hole),
         };
-        let mut value = self.value.clone();
+        let (mut value, mut lineage) = (self.value.clone(), None);
         // At the back of the sequence, nothing moves.
-        if index != if op == CollectionOp::RemoveAt { len } else { old_len } {
+        if op == CollectionOp::ReplaceAt || index == if op == CollectionOp::RemoveAt { len } else { old_len }
+        {
+            lineage = self.touching(vec![index]);
+        } else {
             let (stays, moved) = (terms.lt(hole, index), self.value_at(terms, &[source]));
             value = Sym::choose(terms, stays, &value, &moved);
         }
@@ -303,6 +318,6 @@ impl Collection {
             let is_index = terms.eq(hole, index);
             value = Sym::choose(terms, is_index, item, &value);
         }
-        Self::sequence(terms, &self.ty, len, value)
+        Self { lineage, ..Self::sequence(terms, &self.ty, len, value) }
     }
 }

@@ -102,14 +102,20 @@ impl Decoder<'_> {
             named.push(key);
         }
         named.sort();
-        let (len, members) = (table.len?, Table::from_entries(entries));
-        let unnamed = self.bits(len, &[]).saturating_sub(members.len());
-        let (start, value) = match self.assignment.witness(self.terms, len) {
-            Some(holes) => {
-                (self.value(&key, key_type, &holes)?, self.value(&table.value, value_type, &holes)?)
-            }
-            None => (Value::simplest(key_type), Value::simplest(value_type)),
-        };
-        members.padded(start, &value, unnamed, &named, key_type)
+        let (len, mut members) = (table.len?, Table::from_entries(entries));
+        // Unnamed members that some part of the table must have, and then those of the whole.
+        let mut parts = self.assignment.remainders(self.terms, self.terms[table.present].op);
+        parts.retain(|part| part.0 != len);
+        for (count, size) in parts.into_iter().chain([(len, 0)]) {
+            let unnamed = if count == len { self.bits(len, &[]).saturating_sub(members.len()) } else { size };
+            let (start, value) = match self.assignment.witness(self.terms, count) {
+                Some(holes) => {
+                    (self.value(&key, key_type, &holes)?, self.value(&table.value, value_type, &holes)?)
+                }
+                None => (Value::simplest(key_type), Value::simplest(value_type)),
+            };
+            members = members.padded(start, &value, unnamed, &named, key_type)?;
+        }
+        Some(members)
     }
 }

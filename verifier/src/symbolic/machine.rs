@@ -245,7 +245,8 @@ impl<'a> Machine<'a> {
                 self.locks.push(Held { guard: self.path, mode: lock.mode, columns: columns.collect() });
             }
             ExprKind::Call { method, site, choices } => {
-                let call = self.call_another(*method, &args, &self.choices[*choices..].to_vec());
+                let all = self.choices.clone();
+                let call = self.call_another(*method, &args, &all[*choices..]);
                 self.undo_calls.push(UndoCall { site: *site, guard: self.path, call: call.clone() });
                 return call.result;
             }

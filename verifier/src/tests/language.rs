@@ -66,6 +66,7 @@ fn options_and_patterns() {
         { let mut x = 1; let less = x > { x = 0; x }; x += { x = 10; 1 }; (less, x) },
         match (Some(4), 7) { (Some(x), y) if x > y => 0, (Some(x @ 1..=4), ..) => x, _ => 2 },
         match (false.then_some(1), Some(5)) { (Some(x), _) | (_, Some(x)) => x, _ => 0 },
+        { let (mut a, mut b) = (1, (2, 3)); (a, b.0) = (b.0, a); std::mem::swap(&mut a, &mut b.1); (a, b) },
         { let (a, .., z) = (1, 2, 3, 4); let a = a + z; a },
         if let Some(x) = Some(3) && x > 3 { 1 } else if let None = Some(1) { 2 } else { 3 },
         (matches!(-3, -5..=-1 | 7), matches!(Some(2), Some(x) if x > 2), matches!(255u8, u8::MAX)),
@@ -85,6 +86,19 @@ fn collections() {
         { let mut q = Seq::from([1, 2]); q.insert(1, 9); q[0] = 7; (q.remove(2), q.remove(2), q.contains(&9), q.contains(&2), q == Seq::from([7, 9])) },
         { let mut q: Seq<u8> = Seq::new(); (q.pop_front(), q.pop_back(), q.back().copied(), q.is_empty()) },
     }
+}
+
+#[test]
+#[rustfmt::skip]
+fn all_elements_at_once() {
+    as_in_rust! {
+        { let s = Set::from([1, 2, 5]); (s.iter().all(|x| *x < 5), s.iter().any(|x| *x == 2), s.iter().filter(|x| **x > 1).count()) },
+        { let mut s = Set::from([1, 2, 5]); s.retain(|x| *x != 2); s.extend([7, 1]); s == Set::from([1, 5, 7]) },
+        { let mut m = Map::from([(1, 4), (2, 4), (3, 0)]); m.retain(|k, v| *k == 3 || *v > *k * 2); m.extend([(3, 9)]); (m.len(), m[&3], m.values().any(|v| *v == 0)) },
+        { let m = Map::from([(1, 4), (2, 4)]); (m.values().filter(|v| **v == 4).count(), m.iter().all(|(k, v)| k < v)) },
+        { let q = Seq::from([3, 1, 3]); (q.iter().filter(|x| **x == 3).count(), q.iter().all(|x| *x > 0)) },
+    }
+    assert_means("(forall(|a: u64| a <= u64::MAX), exists(|a: i64, b: i64| 5 < a && a < b && b < 7), exists(|a: u8| a / 2 == 100))", "(true, false, true)");
 }
 
 #[test]

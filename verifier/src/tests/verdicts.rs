@@ -253,3 +253,53 @@ fn a_narrower_usize_is_verified_only_where_it_could_matter() {
         depends("members.len() + 1 < n") && depends("n == usize::MAX") && depends("n == 70_000u32 as usize")
     );
 }
+
+#[test]
+fn a_count_of_some_members_needs_a_lock_on_just_those() {
+    for model in [
+        "members.range(a..b).len()",
+        "members.iter().filter(|x| a <= x && x < b).count()",
+        "members.range(a..b).is_empty() as usize",
+        "(members.range(a..b).len() > 100) as usize",
+    ] {
+        let count = |region: &str| {
+            format!("#[model({model})] #[lock(read({region}))] fn count(&self, a: K, b: K) -> usize {{}}")
+        };
+        check(SET, &[INSERT_AND_REMOVE, &count("a..b")], &[]);
+        check(SET, &[INSERT_AND_REMOVE, &count("(Excluded(a), Excluded(b))")], &["wrong lock:"; 2]);
+    }
+}
+
+#[test]
+fn a_quantified_invariant_is_assumed_and_kept() {
+    let header =
+        "#[state(edges: Set<(K, K)>)] #[invariant(edges.iter().all(|(a, b)| edges.contains((b, a))))]";
+    let methods = "#[model(edges.insert((a, b)) | edges.insert((b, a)))] #[lock(write((a.min(b), a.max(b))))]
+        #[inverse(if result { self.cut(a, b) })] fn link(&self, a: K, b: K) -> bool {}
+        #[model(edges.retain(|edge| edge != (a, b) && edge != (b, a)))] #[undo_only] fn cut(&self, a: K, b: K) {}";
+    check(header, &[methods], &[]);
+    check("#[state(edges: Set<(K, K)>)]", &[methods], &["wrong inverse: undoing `link`"]);
+    check(
+        header,
+        &[&methods.replace(" && edge != (b, a)", "")],
+        &["wrong inverse:", "broken invariant: `cut`"],
+    );
+}
+
+#[test]
+fn swapped_calls_must_be_able_to_choose_the_same() {
+    let pick = |lock: &str| {
+        format!(
+            "#[model((!members.is_empty()).then(|| choose(|x: K| members.contains(x))))] #[lock({lock})] fn pick(&self) -> Option<K> {{}}"
+        )
+    };
+    // Removing the one that was picked conflicts; so does inserting it, in the other order.
+    check(SET, &[INSERT_AND_REMOVE, &pick("match result { Some(x) => read(x), None => read(..) }")], &[]);
+    check(SET, &[INSERT_AND_REMOVE, &pick("if result.is_none() { read(..) }")], &["wrong lock:"; 2]);
+}
+
+#[test]
+fn no_unused_value_is_taken_for_granted() {
+    let fresh = "#[model(choose(|x: K| !members.contains(x)))] #[lock(read(..))] fn fresh(&self) -> K {}";
+    check(SET, &[INSERT_AND_REMOVE, fresh], &["failed side condition: in `fresh`, nothing may satisfy"]);
+}

@@ -66,6 +66,13 @@ pub(super) fn expect_arguments(call: &ExprMethodCall, expected: usize) -> syn::R
 impl Checker<'_> {
     pub(super) fn method_call(&mut self, call: &ExprMethodCall) -> syn::Result<Expr> {
         let (name, span, mut setup) = (call.method.to_string(), call.method.span(), Vec::new());
+        self.has_given_reference |= matches!(name.as_str(), "or_insert" | "or_default" | "get_or_insert");
+        if let Some(turbofish) = call.turbofish.as_ref().filter(|_| !is_self(&call.receiver)) {
+            bail!(
+                turbofish,
+                "a model cannot convert a value to another type: remove this, and use the value as it is"
+            );
+        }
         if is_self(&call.receiver) {
             if self.role != Role::Inverse {
                 bail!(

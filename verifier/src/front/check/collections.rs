@@ -100,10 +100,15 @@ impl Checker<'_> {
         collection: Expr,
         call: &ExprMethodCall,
     ) -> syn::Result<Option<Expr>> {
-        let len = self.len(collection);
+        let len = self.len(collection.clone());
         let value = match call.method.to_string().as_str() {
             "len" | "count" => len,
-            "is_empty" => len.zero().equals(len),
+            "is_empty" if self.role.runs() || matches!(collection.ty, Type::Collection(Family::Seq, _)) => {
+                len.zero().equals(len)
+            }
+            "is_empty" => {
+                collection.with(ExprKind::Collection(CollectionOp::Inhabited), [], Type::Bool).not()
+            }
             _ => return Ok(None),
         };
         expect_arguments(call, 0).map(|()| Some(value))

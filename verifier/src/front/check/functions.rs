@@ -94,6 +94,12 @@ impl Checker<'_> {
                 let new = self.keep(new, &mut setup);
                 Ok(self.replace(&place, new, &mut setup).after(setup))
             }
+            ("swap", [syn::Expr::Reference(a), syn::Expr::Reference(b)], ..) if owner == "mem" => {
+                let (first, second) = (self.place(&a.expr, &mut setup)?, self.place(&b.expr, &mut setup)?);
+                let new = self.expect(second.read(), &first.read().ty, b)?;
+                let old = self.replace(&first, new, &mut setup);
+                Ok(second.write(old).after(setup))
+            }
             _ if self.known.modes.iter().any(|mode| mode.name == name) => {
                 bail!(path, "a lock is a statement of `#[lock(…)]`, and has no value")
             }
@@ -159,12 +165,7 @@ impl Checker<'_> {
                 let (value, pattern, guard) = call.parse_body_with(parse_matches)?;
                 let (mut setup, value) = (Vec::new(), self.value(&value)?);
                 let value = self.keep(value, &mut setup);
-                self.scoped(|this| {
-                    let (test, bindings) = this.pattern(&pattern, value)?;
-                    let guard =
-                        guard.map_or(Ok(Expr::bool(true, span)), |guard| this.typed(&guard, &Type::Bool))?;
-                    Ok(test.and(guard.after(bindings)).after(setup))
-                })
+                self.scoped(|this| Ok(this.guarded(&pattern, guard.as_ref(), value)?.0.after(setup)))
             }
             _ => bail!(
                 call.path,

@@ -116,6 +116,13 @@ impl Checker<'_> {
                 outcome = settled.map_err(|message| Error::new(part.span, message));
             }
         });
+        if self.role.runs() && depth(&expr) > limits::CODE_DEPTH {
+            let message = format!(
+                "this also runs as code, where branches nest at most {} deep: use fewer arms",
+                limits::CODE_DEPTH
+            );
+            return Err(Error::new(expr.span, message));
+        }
         outcome.map(|()| expr)
     }
 
@@ -173,6 +180,10 @@ impl Checker<'_> {
         }
         Ok(())
     }
+}
+
+fn depth(expr: &Expr) -> usize {
+    1 + expr.args.iter().map(depth).max().unwrap_or(0)
 }
 
 pub(super) fn too_large_a_type() -> String {

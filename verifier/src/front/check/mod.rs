@@ -76,6 +76,8 @@ pub(super) struct Checker<'a> {
     scope: Vec<Local>,
     slots: usize,
     depth: usize,
+    /// Whether a method has been called that in Rust returns `&mut`.
+    has_given_reference: bool,
 }
 
 impl Declarations {
@@ -90,7 +92,16 @@ impl Declarations {
             .enumerate()
             .filter_map(|(slot, (name, ty))| Some(Local::given(name.as_ref()?, slot, ty)));
         let (scope, slots) = (named.collect(), frame.len());
-        Checker { known: self, role, method, types: Inference::default(), scope, slots, depth: 0 }
+        Checker {
+            known: self,
+            role,
+            method,
+            types: Inference::default(),
+            scope,
+            slots,
+            depth: 0,
+            has_given_reference: false,
+        }
     }
 
     pub(super) fn initial(&self, field: usize, written: &WrittenField) -> syn::Result<Option<Expr>> {
@@ -171,7 +182,14 @@ impl Checker<'_> {
             }
             return self.finish(expr);
         }
-        let expr = self.block(body, Want::Value, span)?;
+        // Collecting the result into another kind of collection is judged below.
+        let mut body = body.to_vec();
+        if let Some(Stmt::Expr(syn::Expr::MethodCall(last), None)) = body.last_mut()
+            && last.method == "collect"
+        {
+            last.turbofish = None;
+        }
+        let expr = self.block(&body, Want::Value, span)?;
         let listed = match (self.types.resolve(&expr.ty), returns) {
             (Type::Collection(Family::Set, parts), Type::Collection(Family::Seq, seq)) => parts[0] == seq[1],
             (Type::Collection(Family::Map, parts), Type::Collection(Family::Seq, seq)) => {

@@ -13,6 +13,7 @@ use crate::model::{Expr, ExprKind, Shape, Type};
 struct Binding {
     name: Ident,
     mutable: bool,
+    has_alternatives: bool,
     value: Expr,
 }
 
@@ -20,15 +21,38 @@ impl Checker<'_> {
     /// Declares the pattern's names. Returns whether it matches, guard included, and the statements
     /// that then give the names their values. `value` must be free to copy.
     pub(super) fn pattern(&mut self, written: &Pat, value: Expr) -> syn::Result<(Expr, Vec<Expr>)> {
-        if let Pat::Guard(guarded) = written {
-            let (test, bindings) = self.pattern(&guarded.pat, value)?;
-            let guard = self.typed(&guarded.guard, &Type::Bool)?;
-            return Ok((test.and(guard.after(bindings.clone())), bindings));
+        match written {
+            Pat::Guard(guarded) => self.guarded(&guarded.pat, Some(&guarded.guard), value),
+            _ => self.guarded(written, None, value),
         }
+    }
+
+    pub(super) fn guarded(
+        &mut self,
+        written: &Pat,
+        guard: Option<&syn::Expr>,
+        value: Expr,
+    ) -> syn::Result<(Expr, Vec<Expr>)> {
         let mut bindings = Vec::new();
         let test = self.test(written, value, &mut bindings)?;
-        let declare = |Binding { name, mutable, value }| self.declare(&name, mutable, value);
-        Ok((test, bindings.into_iter().map(declare).collect()))
+        // Rust would try the guard again with each alternative's bindings.
+        if let Some(guard) = guard.filter(|_| bindings.iter().any(|binding| binding.has_alternatives)) {
+            bail!(
+                guard,
+                "a guard cannot follow alternatives that bind names: write an arm for each alternative"
+            );
+        }
+        if let Some(binding) = bindings.iter().find(|binding| binding.mutable && self.has_given_reference) {
+            bail!(
+                binding.name,
+                "in Rust this could be a reference into the state, but in a model it is a copy: \
+                 assign to the place itself, as in `*map.entry(k).or_default() += 1`, or read it with `get`"
+            );
+        }
+        let declare = |Binding { name, mutable, value, .. }| self.declare(&name, mutable, value);
+        let bindings: Vec<_> = bindings.into_iter().map(declare).collect();
+        let Some(guard) = guard else { return Ok((test, bindings)) };
+        Ok((test.and(self.typed(guard, &Type::Bool)?.after(bindings.clone())), bindings))
     }
 
     fn test(&mut self, written: &Pat, value: Expr, bindings: &mut Vec<Binding>) -> syn::Result<Expr> {
@@ -56,6 +80,7 @@ impl Checker<'_> {
                 bindings.push(Binding {
                     name: pat.ident.clone(),
                     mutable: pat.mutability.is_some(),
+                    has_alternatives: false,
                     value: value.clone(),
                 });
                 pat.subpat.as_ref().map_or(Ok(always), |(_, inner)| self.test(inner, value, bindings))
@@ -164,6 +189,7 @@ impl Checker<'_> {
                 }
                 for (binding, later) in own.iter_mut().zip(later) {
                     let later = self.expect(later.value, &binding.value.ty, &later.name)?;
+                    binding.has_alternatives = true;
                     binding.value = test.clone().choose(binding.value.clone(), later);
                 }
             }

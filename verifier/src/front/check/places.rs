@@ -147,6 +147,20 @@ impl Checker<'_> {
     ) -> syn::Result<Expr> {
         // As in Rust, the right side is evaluated first.
         let (mut setup, mut locate) = (Vec::new(), Vec::new());
+        if let (syn::Expr::Tuple(places), None) = (strip(left), op) {
+            let ty = Type::tuple(places.elems.iter().map(|_| self.types.fresh()));
+            let values = self.typed(right, &ty)?;
+            let values = self.keep(values, &mut setup);
+            for (at, written) in places.elems.iter().enumerate() {
+                let place = self.place(written, &mut setup)?;
+                setup.push(place.write(self.expect(
+                    values.clone().field(0, at),
+                    &place.read().ty,
+                    written,
+                )?));
+            }
+            return Ok(Expr::unit(values.span).after(setup));
+        }
         let place = self.place(left, &mut locate)?;
         let old = place.read();
         let value = match op {

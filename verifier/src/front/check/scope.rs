@@ -82,7 +82,7 @@ impl Checker<'_> {
             }
             _ => bail!(
                 name,
-                "`{name}` cannot be changed: copy it into a `let mut`, or change the state itself"
+                "`{name}` cannot be changed: change the state itself, or declare a copy with `let mut`"
             ),
         }
     }
