@@ -95,7 +95,7 @@ impl<K: Hash + Eq + Clone, V: Clone> Raw<K, V> {
     #[model(entries)]
     #[lock(read(..))]
     pub fn snapshot(&self) -> HashMap<K, V> {
-        self.0.collect(Clone::clone)
+        self.0.collect(|entry| [entry.clone()])
     }
 
     /// Removes all entries. It copies them first, in case of an abort.
@@ -145,6 +145,12 @@ impl<K: Hash + Eq + Clone + 'static, V: Clone + 'static> TxMap<K, V> {
         Ok(new)
     }
 
+    /// Removes the entries that `keep` rejects.
+    pub fn retain(&self, tx: &mut Tx<'_>, mut keep: impl FnMut(&K, &V) -> bool) -> TxResult<()> {
+        let mut rejected = self.snapshot(tx)?.into_iter().filter(|(key, value)| !keep(key, value));
+        rejected.try_for_each(|(key, _)| self.remove(tx, &key).map(drop))
+    }
+
     /// Whether there are no entries.
     pub fn is_empty(&self, tx: &mut Tx<'_>) -> TxResult<bool> {
         Ok(self.len(tx)? == 0)
@@ -157,4 +163,4 @@ impl<K: Hash + Eq + Clone + 'static, V: Clone + 'static> FromIterator<(K, V)> fo
     }
 }
 
-super::std_habits!(TxMap<K, V> of (K, V) where K: Hash + Eq + Clone, V: Clone);
+super::std_habits!(TxMap<K, V> in 0 of (K, V) where K: Hash + Eq + Clone, V: Clone);

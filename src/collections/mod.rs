@@ -1,16 +1,19 @@
-//! Ready-made transactional collections. Each is written with [`#[boost]`](crate::boost), so its
+//! Ready-made transactional collections. They are written with [`#[boost]`](crate::boost), so their
 //! locks and inverses are proved whenever this crate compiles.
 //!
 //! | Type | Like std's | Transactions overlap unless |
 //! |---|---|---|
 //! | [`TxMap`], [`TxSet`] | `HashMap`, `HashSet` | one writes a key that the other uses |
 //! | [`TxOrderedMap`], [`TxOrderedSet`] | `BTreeMap`, `BTreeSet` | one writes a key that the other uses or has looked across |
+//! | [`TxMultiSet`] | | one inserts a value that the other reads or removes, or one removes it |
+//! | [`TxMultiMap`] | | one writes a pair that the other uses, alone or with all of its key's |
+//! | [`TxPriorityQueue`] | `BinaryHeap` | one changes the top, and the other looks at it |
 //! | [`TxCounter`] | `AtomicI64` | one adds while the other reads, or one sets |
 //! | [`TxCell`], [`TxQueue`], [`TxStack`] | `Cell`, `VecDeque`, `Vec` | one writes |
 //!
 //! Methods take the transaction first, and return clones where std returns references. For a value
-//! that is costly to clone, store an `Arc`. Whatever concerns all keys, such as `len` and
-//! `snapshot`, conflicts with every writer.
+//! that is costly to clone, store an `Arc`. Whatever concerns all keys, such as `len`,
+//! `snapshot` and `retain`, conflicts with every writer.
 //!
 //! `Debug` shows the committed contents, and never waits: like that of a `Mutex`, it writes a
 //! placeholder if they cannot be had at once, as inside a transaction.
@@ -18,8 +21,11 @@
 mod cell;
 mod counter;
 mod map;
+mod multi_map;
+mod multi_set;
 mod ordered_map;
 mod ordered_set;
+mod priority_queue;
 mod queue;
 mod set;
 mod shards;
@@ -29,8 +35,11 @@ mod tree;
 pub use cell::TxCell;
 pub use counter::TxCounter;
 pub use map::TxMap;
+pub use multi_map::TxMultiMap;
+pub use multi_set::TxMultiSet;
 pub use ordered_map::TxOrderedMap;
 pub use ordered_set::TxOrderedSet;
+pub use priority_queue::TxPriorityQueue;
 pub use queue::TxQueue;
 pub use set::TxSet;
 pub use stack::TxStack;
@@ -51,9 +60,10 @@ fn debug(f: &mut fmt::Formatter<'_>, name: &str, contents: Result<impl fmt::Debu
     }
 }
 
-/// `new`, `Default`, `From` an array, and `Debug`, for a wrapper with `FromIterator` and `snapshot`.
+/// `new`, `Default`, `From` an array, and `Debug`, for a type with `FromIterator` and `snapshot`
+/// that has `try_read` `in` a field.
 macro_rules! std_habits {
-    ($name:ident<$($param:ident),*> of $item:ty where $($bounds:tt)*) => {
+    ($name:ident<$($param:ident),*> in $field:tt of $item:ty where $($bounds:tt)*) => {
         impl<$($param: 'static),*> $name<$($param),*> where $($bounds)* {
             /// Makes an empty one.
             #[must_use]
@@ -76,7 +86,7 @@ macro_rules! std_habits {
 
         impl<$($param: std::fmt::Debug + 'static),*> std::fmt::Debug for $name<$($param),*> where $($bounds)* {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                super::debug(f, stringify!($name), self.0.try_read(|tx| self.snapshot(tx)))
+                super::debug(f, stringify!($name), self.$field.try_read(|tx| self.snapshot(tx)))
             }
         }
     };

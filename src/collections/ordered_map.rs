@@ -207,6 +207,12 @@ impl<K: Ord + Clone + 'static, V: Clone + 'static> TxOrderedMap<K, V> {
         self.last(tx)?.map_or(Ok(None), |(key, _)| self.remove_entry(tx, &key))
     }
 
+    /// Removes the entries that `keep` rejects.
+    pub fn retain(&self, tx: &mut Tx<'_>, mut keep: impl FnMut(&K, &V) -> bool) -> TxResult<()> {
+        let mut rejected = self.snapshot(tx)?.into_iter().filter(|(key, value)| !keep(key, value));
+        rejected.try_for_each(|(key, _)| self.remove(tx, &key).map(drop))
+    }
+
     /// Whether there are no entries. It locks only up to the first.
     pub fn is_empty(&self, tx: &mut Tx<'_>) -> TxResult<bool> {
         Ok(self.first(tx)?.is_none())
@@ -219,4 +225,4 @@ impl<K: Ord + Clone + 'static, V: Clone + 'static> FromIterator<(K, V)> for TxOr
     }
 }
 
-super::std_habits!(TxOrderedMap<K, V> of (K, V) where K: Ord + Clone, V: Clone);
+super::std_habits!(TxOrderedMap<K, V> in 0 of (K, V) where K: Ord + Clone, V: Clone);

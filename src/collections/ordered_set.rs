@@ -175,6 +175,21 @@ impl<T: Ord + Clone + 'static> TxOrderedSet<T> {
         self.last(tx)?.map_or(Ok(None), |last| self.take(tx, &last))
     }
 
+    /// Removes the members that `keep` rejects.
+    pub fn retain(&self, tx: &mut Tx<'_>, mut keep: impl FnMut(&T) -> bool) -> TxResult<()> {
+        self.snapshot(tx)?
+            .iter()
+            .filter(|member| !keep(member))
+            .try_for_each(|member| self.remove(tx, member).map(drop))
+    }
+
+    pub(super) fn try_read<R>(
+        &self,
+        read: impl FnMut(&mut Tx<'_>) -> TxResult<R>,
+    ) -> Result<R, &'static str> {
+        self.0.try_read(read)
+    }
+
     /// Whether there are no members. It locks only up to the first.
     pub fn is_empty(&self, tx: &mut Tx<'_>) -> TxResult<bool> {
         Ok(self.first(tx)?.is_none())
@@ -187,4 +202,4 @@ impl<T: Ord + Clone + 'static> FromIterator<T> for TxOrderedSet<T> {
     }
 }
 
-super::std_habits!(TxOrderedSet<T> of T where T: Ord + Clone);
+super::std_habits!(TxOrderedSet<T> in 0 of T where T: Ord + Clone);

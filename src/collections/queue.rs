@@ -111,6 +111,18 @@ impl<T: Clone + 'static> TxQueue<T> {
         self.pop_front(tx)?.map_or_else(|| tx.retry(), Ok)
     }
 
+    /// Removes the items that `keep` rejects.
+    pub fn retain(&self, tx: &mut Tx<'_>, keep: impl FnMut(&T) -> bool) -> TxResult<()> {
+        let mut kept = self.snapshot(tx)?;
+        let len = kept.len();
+        kept.retain(keep);
+        if kept.len() == len {
+            return Ok(());
+        }
+        self.clear(tx)?;
+        kept.into_iter().try_for_each(|item| self.push(tx, item))
+    }
+
     /// Whether there are no items.
     pub fn is_empty(&self, tx: &mut Tx<'_>) -> TxResult<bool> {
         Ok(self.len(tx)? == 0)
@@ -123,4 +135,4 @@ impl<T: Clone + 'static> FromIterator<T> for TxQueue<T> {
     }
 }
 
-super::std_habits!(TxQueue<T> of T where T: Clone);
+super::std_habits!(TxQueue<T> in 0 of T where T: Clone);

@@ -72,7 +72,7 @@ impl<T: Hash + Eq + Clone> Raw<T> {
     #[model(members)]
     #[lock(read(..))]
     pub fn snapshot(&self) -> HashSet<T> {
-        self.0.collect(|(member, ())| member.clone())
+        self.0.collect(|(member, ())| [member.clone()])
     }
 
     /// Removes all members. It copies them first, in case of an abort.
@@ -102,6 +102,14 @@ impl<T: Hash + Eq + Clone + 'static> TxSet<T> {
         Ok(self.take(tx, value)?.is_some())
     }
 
+    /// Removes the members that `keep` rejects.
+    pub fn retain(&self, tx: &mut Tx<'_>, mut keep: impl FnMut(&T) -> bool) -> TxResult<()> {
+        self.snapshot(tx)?
+            .iter()
+            .filter(|member| !keep(member))
+            .try_for_each(|member| self.remove(tx, member).map(drop))
+    }
+
     /// Whether there are no members.
     pub fn is_empty(&self, tx: &mut Tx<'_>) -> TxResult<bool> {
         Ok(self.len(tx)? == 0)
@@ -114,4 +122,4 @@ impl<T: Hash + Eq + Clone + 'static> FromIterator<T> for TxSet<T> {
     }
 }
 
-super::std_habits!(TxSet<T> of T where T: Hash + Eq + Clone);
+super::std_habits!(TxSet<T> in 0 of T where T: Hash + Eq + Clone);

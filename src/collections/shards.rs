@@ -56,6 +56,20 @@ impl<K: Hash + Eq, V> Shards<K, V> {
         }
     }
 
+    /// Lets `change` work on the key's value, or on a default one, and say whether it stays.
+    #[inline]
+    pub(super) fn alter(&self, key: K, change: impl FnOnce(&mut V) -> bool)
+    where
+        V: Default,
+    {
+        let (mut table, hash) = self.table(&key);
+        let entry = table.entry(hash, |entry| entry.0 == key, |entry| self.hasher.hash_one(&entry.0));
+        let mut entry = entry.or_insert_with(|| (key, V::default()));
+        if !change(&mut entry.get_mut().1) {
+            entry.remove();
+        }
+    }
+
     #[inline]
     pub(super) fn remove<Q>(&self, key: &Q) -> Option<(K, V)>
     where
@@ -71,9 +85,16 @@ impl<K: Hash + Eq, V> Shards<K, V> {
         self.tables().map(|table| table.len()).sum()
     }
 
-    pub(super) fn collect<T, All: Default + Extend<T>>(&self, copy: impl Fn(&(K, V)) -> T) -> All {
+    pub(super) fn sum(&self, size: impl Fn(&V) -> usize) -> usize {
+        self.tables().map(|table| table.iter().map(|(_, value)| size(value)).sum::<usize>()).sum()
+    }
+
+    pub(super) fn collect<Part: IntoIterator, All: Default + Extend<Part::Item>>(
+        &self,
+        copy: impl Fn(&(K, V)) -> Part,
+    ) -> All {
         let mut all = All::default();
-        self.tables().for_each(|table| all.extend(table.iter().map(&copy)));
+        self.tables().for_each(|table| all.extend(table.iter().flat_map(&copy)));
         all
     }
 

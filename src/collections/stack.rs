@@ -79,6 +79,18 @@ impl<T: Clone + 'static> TxStack<T> {
         self.try_pop(tx)?.map_or_else(|| tx.retry(), Ok)
     }
 
+    /// Removes the items that `keep` rejects.
+    pub fn retain(&self, tx: &mut Tx<'_>, keep: impl FnMut(&T) -> bool) -> TxResult<()> {
+        let mut kept = self.snapshot(tx)?;
+        let len = kept.len();
+        kept.retain(keep);
+        if kept.len() == len {
+            return Ok(());
+        }
+        self.clear(tx)?;
+        kept.into_iter().try_for_each(|item| self.push(tx, item))
+    }
+
     /// Whether there are no items.
     pub fn is_empty(&self, tx: &mut Tx<'_>) -> TxResult<bool> {
         Ok(self.len(tx)? == 0)
@@ -91,4 +103,4 @@ impl<T: Clone + 'static> FromIterator<T> for TxStack<T> {
     }
 }
 
-super::std_habits!(TxStack<T> of T where T: Clone);
+super::std_habits!(TxStack<T> in 0 of T where T: Clone);

@@ -6,28 +6,10 @@ use std::ops::Bound::{Excluded, Included, Unbounded};
 use std::ops::RangeBounds;
 use std::sync::Arc;
 
+use txboost::atomically;
 use txboost::collections::{TxCell, TxCounter, TxMap, TxOrderedMap, TxOrderedSet, TxQueue, TxSet, TxStack};
-use txboost::{Tx, TxResult, abort, atomically, try_atomically};
 
-use crate::support::{blocks, panic_of, undone, while_holding, would_wait};
-
-/// Runs random transactions on a collection and on its twin from std. A third of them abort.
-fn against_std<Twin: Clone>(
-    mut twin: Twin,
-    step: impl Fn(&mut Tx, &mut Twin, &mut fastrand::Rng) -> TxResult<()>,
-) {
-    let mut rng = fastrand::Rng::with_seed(1);
-    for _ in 0..1500 {
-        let mut draft = twin.clone();
-        let outcome = try_atomically(|tx| {
-            (0..rng.u8(..30)).try_for_each(|_| step(tx, &mut draft, &mut rng))?;
-            if rng.u8(..3) == 0 { abort(()) } else { Ok(()) }
-        });
-        if outcome.is_ok() {
-            twin = draft;
-        }
-    }
-}
+use crate::support::{against_std, blocks, panic_of, undone, while_holding, would_wait};
 
 #[test]
 fn hashed_map_and_set() {

@@ -7,6 +7,7 @@ mod collections;
 mod forms;
 mod generated_code;
 mod lock_regions;
+mod multi_collections;
 mod nesting;
 mod promises;
 mod serializability;

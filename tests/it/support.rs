@@ -121,3 +121,21 @@ pub fn panic_of<T>(body: impl FnOnce() -> T) -> String {
     let text = payload.downcast_ref::<&str>().map(ToString::to_string);
     text.or_else(|| payload.downcast_ref::<String>().cloned()).unwrap()
 }
+
+/// Runs random transactions on a collection and on its twin from std. A third of them abort.
+pub fn against_std<Twin: Clone>(
+    mut twin: Twin,
+    step: impl Fn(&mut Tx, &mut Twin, &mut fastrand::Rng) -> TxResult<()>,
+) {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..1500 {
+        let mut draft = twin.clone();
+        let outcome = txboost::try_atomically(|tx| {
+            (0..rng.u8(..30)).try_for_each(|_| step(tx, &mut draft, &mut rng))?;
+            if rng.u8(..3) == 0 { txboost::abort(()) } else { Ok(()) }
+        });
+        if outcome.is_ok() {
+            twin = draft;
+        }
+    }
+}

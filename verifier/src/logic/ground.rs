@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use super::term::Memo;
 use super::{Binder, Op, Sort, Term, Terms};
-use crate::model::IntOp;
+use crate::model::{IntOp, IntType};
 
 /// Leaving instances out can lose a proof, but never makes a wrong one.
 const MOST_INSTANCES: usize = 3_000;
@@ -245,9 +245,14 @@ impl Grounder<'_> {
             let Universal { binder, body, then, .. } = self.universals[at];
             let mut pool = pool.clone();
             pool.extend(self.shifted(binder, body, &applications));
-            // No sort is empty.
+            // No sort is empty, and one of bytes can be gone through in full.
             for &variable in &*self.terms.variables_of(binder) {
                 let sort = self.terms[variable].sort;
+                if let (Sort::Int(IntType { bits: 8, .. }), Grounding::Everything, 1) =
+                    (sort, self.grounding, self.terms.variables_of(binder).len())
+                {
+                    pool.extend((0..256).map(|bits| self.terms.constant(sort, bits)));
+                }
                 if pool.iter().all(|&term| self.terms[term].sort != sort) {
                     pool.insert(self.terms.filler(sort));
                 }

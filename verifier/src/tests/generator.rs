@@ -64,7 +64,7 @@ fn forms(ty: &str) -> &'static [&'static str] {
             "exists(|a: T| !set.contains(a))",
             "exists(|a: T, b: T| a < b && set.contains(a) && set.contains(b))",
             "forall(|a: T| exists(|f: bool| rel.contains((a, f))))",
-            "exists(|w: u8| w > <u8> && w < <u8>)",
+            "exists(|f: Option<bool>| f > Some(<bool>) && !few.contains(f))",
         ],
         "T" => &[
             "<T>.min(<T>)",
@@ -165,7 +165,7 @@ const UPDATES: &[(&str, &str)] = &[
     ("set.insert(choose(|a: T| a <= <T>))", "bool"),
     ("set.iter().any(|_| true).then(|| choose(|a: T| set.contains(a)))", "Option<T>"),
     ("{ let c = choose(|a: T| !set.contains(a)); set.insert(c); Some(c) }", "Option<T>"),
-    ("{ cnt = choose(|w: u8| w >= cnt); cnt }", "u8"),
+    ("{ cnt = choose(|f: bool| f || cnt > 1) as u8; cnt }", "u8"),
     ("set.insert(<T>)", "bool"),
     ("set.insert(<T>)", "bool"),
     ("set.remove(<T>)", "bool"),
