@@ -11,7 +11,9 @@ struct Raw<K, V>(Tree<K, V>);
 /// An ordered map. A search locks just the keys that it has looked across, present or not, so
 /// nothing can appear in a range that a transaction has seen.
 ///
-/// A lock keeps a copy of its key, which is why lookups by `Q` need `ToOwned`.
+/// A lock keeps a copy of its key, which is why lookups by `Q` need `ToOwned`: a `&str` finds a
+/// `String`, but not an `Arc<str>`. As in std, a range of `str` is written as a pair of bounds:
+/// `range::<str>(tx, (Included("a"), Unbounded))`.
 ///
 /// ```
 /// use txboost::{atomically, collections::TxOrderedMap};

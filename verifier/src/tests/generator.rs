@@ -64,7 +64,7 @@ fn forms(ty: &str) -> &'static [&'static str] {
             "exists(|a: T| !set.contains(a))",
             "exists(|a: T, b: T| a < b && set.contains(a) && set.contains(b))",
             "forall(|a: T| exists(|f: bool| rel.contains((a, f))))",
-            "exists(|f: Option<bool>| f > Some(<bool>) && !few.contains(f))",
+            "exists(|f: bool| f >= <bool> && !few.contains(Some(f)))",
         ],
         "T" => &[
             "<T>.min(<T>)",
