@@ -59,7 +59,11 @@ impl Code<'_> {
             (ExprKind::If, [condition, then, otherwise], _) => {
                 quote!((if (#condition) { #then } else { #otherwise }))
             }
-            (ExprKind::Construct(at), [], Type::Data(shape, _)) => {
+            // Where the fields do not give the whole type away, and for a `()` that clippy would flag.
+            (ExprKind::Construct(at), ..)
+                if let Type::Data(shape, types) = &expr.ty
+                    && args.len() < types.len().max(1) =>
+            {
                 let (ty, value) = (view_type(&expr.ty, self.borrows), variant(*shape, *at, &args));
                 quote!(::core::convert::identity::<#ty>(#value))
             }

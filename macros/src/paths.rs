@@ -37,19 +37,14 @@ pub(crate) fn hidden(name: impl std::fmt::Display) -> Ident {
 
 /// A variant with its fields, as an expression or as a pattern.
 pub(crate) fn variant(shape: Shape, variant: usize, fields: &[impl ToTokens]) -> TokenStream {
-    let name = || Ident::new(shape.variant_names()[variant], Span::call_site());
-    let fields_in_parens = (shape == Shape::Tuple || !fields.is_empty()).then(|| quote!((#(#fields,)*)));
-    match shape {
-        Shape::Tuple => quote!(#fields_in_parens),
-        Shape::Option => {
-            let name = name();
-            quote!(::core::option::Option::#name #fields_in_parens)
-        }
-        Shape::Bound => {
-            let name = name();
-            quote!(::core::ops::Bound::#name #fields_in_parens)
-        }
-    }
+    let path = match shape {
+        Shape::Tuple => return quote!((#(#fields,)*)),
+        Shape::Option => quote!(::core::option::Option),
+        Shape::Bound => quote!(::core::ops::Bound),
+        Shape::Result => quote!(::core::result::Result),
+    };
+    let name = Ident::new(shape.variant_names()[variant], Span::call_site());
+    if fields.is_empty() { quote!(#path::#name) } else { quote!(#path::#name(#(#fields),*)) }
 }
 
 /// The owned Rust type of anything but a collection.
@@ -67,6 +62,7 @@ pub(crate) fn spell_type(ty: &Type, opaque: &impl Fn(&Type) -> TokenStream) -> T
                 Shape::Tuple => quote!((#(#arguments,)*)),
                 Shape::Option => quote!(::core::option::Option<#(#arguments)*>),
                 Shape::Bound => quote!(::core::ops::Bound<#(#arguments)*>),
+                Shape::Result => quote!(::core::result::Result<#(#arguments),*>),
             }
         }
         Type::Bool | Type::Int(_) => {

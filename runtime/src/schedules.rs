@@ -173,3 +173,22 @@ fn a_reader_and_a_waiter_get_past_endless_writers() {
     }
     explore(&[churn, churn, read_all, catch_a_moment], [0, 0, 2], false);
 }
+
+/// A waiter may never commit. If it stayed senior, a writer could have to give way to it for ever.
+#[test]
+fn seniority_ends_with_the_next_retry() {
+    fn wait(cells: &Cells) {
+        let (mut retries, mut has_just_retried) = (0, false);
+        atomically(|tx| {
+            if std::mem::take(&mut has_just_retried) {
+                assert_eq!(tx.attempt.locks.owner.is_senior(), retries == 2 || retries == 4);
+            }
+            if cells.get(tx, 0)? == 5 {
+                return Ok(());
+            }
+            (retries, has_just_retried) = (retries + 1, true);
+            tx.retry()
+        });
+    }
+    explore(&[wait, |cells| (0..5).for_each(|_| atomically(|tx| cells.add(tx, 0, 1)))], [5, 0, 0], true);
+}

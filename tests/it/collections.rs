@@ -21,7 +21,11 @@ fn hashed_map_and_set() {
             (twin.contains_key(&key), twin.contains_key(&key))
         );
         match rng.u8(..100) {
-            0 => (map.clear(tx)?, set.clear(tx)?, twin.clear()).2,
+            0 => {
+                map.clear(tx)?;
+                set.clear(tx)?;
+                twin.clear();
+            }
             1..5 => assert_eq!(
                 (map.snapshot(tx)?, set.snapshot(tx)?),
                 (twin.clone(), twin.keys().cloned().collect())
@@ -65,7 +69,11 @@ fn ordered_map_and_set() {
         assert_eq!((map.lower(tx, &key)?, set.lower(tx, &key)?), both(twin.range(..key).next_back()));
         assert_eq!((map.get_key_value(tx, &key)?, set.get(tx, &key)?), both(twin.get_key_value(&key)));
         match rng.u16(..3000) {
-            0 => (map.clear(tx)?, set.clear(tx)?, twin.clear()).2,
+            0 => {
+                map.clear(tx)?;
+                set.clear(tx)?;
+                twin.clear();
+            }
             1..20 => assert_eq!(
                 (map.snapshot(tx)?, set.len(tx)?, map.len(tx)?),
                 (twin.clone(), twin.len(), twin.len())
@@ -117,14 +125,34 @@ fn queue_stack_counter_and_cell() {
             (*number, *number, deque.len(), vec.is_empty())
         );
         match rng.u8(..40) {
-            0 => (queue.clear(tx)?, stack.clear(tx)?, deque.clear(), vec.clear()).0,
+            0 => {
+                queue.clear(tx)?;
+                stack.clear(tx)?;
+                deque.clear();
+                vec.clear();
+            }
             1 => assert_eq!((queue.snapshot(tx)?, stack.snapshot(tx)?), (deque.clone().into(), vec.clone())),
-            2 => (counter.set(tx, item)?, cell.set(tx, item)?, *number = item).0,
-            3..8 => (counter.add(tx, item)?, *number = cell.update(tx, |old| old.wrapping_add(item))?).0,
+            2 => {
+                counter.set(tx, item)?;
+                cell.set(tx, item)?;
+                *number = item;
+            }
+            3..8 => {
+                counter.add(tx, item)?;
+                *number = cell.update(tx, |old| old.wrapping_add(item))?;
+            }
             8..18 => assert_eq!((queue.pop_front(tx)?, stack.try_pop(tx)?), (deque.pop_front(), vec.pop())),
             18..20 => assert_eq!(queue.pop_back(tx)?, deque.pop_back()),
-            20..24 => (queue.push_front(tx, item)?, deque.push_front(item)).0,
-            _ => (queue.push(tx, item)?, stack.push(tx, item)?, deque.push_back(item), vec.push(item)).0,
+            20..24 => {
+                queue.push_front(tx, item)?;
+                deque.push_front(item);
+            }
+            _ => {
+                queue.push(tx, item)?;
+                stack.push(tx, item)?;
+                deque.push_back(item);
+                vec.push(item);
+            }
         }
         Ok(())
     });

@@ -46,6 +46,10 @@ same_as_rust! {
         let n = b.unwrap_or(1) as i8;
         (a.wrapping_mul(n), a.checked_div(n), a.saturating_sub(n), -(a as i64) * 3 % 5, a.checked_shl(n as u32), a.abs_diff(-5))
     }
+    results: |a, b| -> (Result<u8, i8>, bool) {
+        let checked = b.ok_or(a).map(|x| x / 2);
+        (match checked { Ok(0) => Err(1), other => other }, checked.is_err())
+    }
     bits: |a, b| -> (u8, i8, bool, u128) {
         (!b.unwrap_or_default() & 0xF0 | 1, a >> 1 ^ i8::MIN, (a < 0) ^ b.is_some(), u128::MAX - (a as u8 as u128))
     }

@@ -24,21 +24,26 @@ fn multi_set_and_priority_queue() {
             (twin.len(), twin.len(), twin.is_empty())
         );
         match rng.u8(..50) {
-            0 => (bag.clear(tx)?, queue.clear(tx)?, twin.clear()).0,
+            0 => {
+                bag.clear(tx)?;
+                queue.clear(tx)?;
+                twin.clear();
+            }
             1..4 => {
-                (
-                    bag.retain(tx, |x| *x != item)?,
-                    queue.retain(tx, |x| *x != item)?,
-                    twin.retain(|x| *x != item),
-                )
-                    .0
+                bag.retain(tx, |x| *x != item)?;
+                queue.retain(tx, |x| *x != item)?;
+                twin.retain(|x| *x != item);
             }
             4 => assert!(queue.snapshot(tx)?.into_iter().rev().eq(twin.clone().into_sorted_vec())),
             5..20 => {
                 let top = twin.pop();
                 assert_eq!((queue.try_pop(tx)?, bag.remove(tx, &top.unwrap_or(item))?), (top, top.is_some()));
             }
-            _ => (bag.insert(tx, item)?, queue.push(tx, item)?, twin.push(item)).0,
+            _ => {
+                bag.insert(tx, item)?;
+                queue.push(tx, item)?;
+                twin.push(item);
+            }
         }
         Ok(())
     });
@@ -59,8 +64,14 @@ fn multi_map() {
             (twin.len(), twin.clone(), row.clone())
         );
         match rng.u8(..50) {
-            0 => (map.retain(tx, |_, own| *own != value)?, twin.retain(|pair| pair.1 != value)).0,
-            1..4 => (assert_eq!(map.remove_all(tx, &key)?, row), twin.retain(|pair| pair.0 != key)).0,
+            0 => {
+                map.retain(tx, |_, own| *own != value)?;
+                twin.retain(|pair| pair.1 != value);
+            }
+            1..4 => {
+                assert_eq!(map.remove_all(tx, &key)?, row);
+                twin.retain(|pair| pair.0 != key);
+            }
             4..25 => assert_eq!(map.remove(tx, &key, &value)?, twin.remove(&(key, value))),
             _ => assert_eq!(map.insert(tx, key, value)?, twin.insert((key, value))),
         }

@@ -17,8 +17,9 @@ impl Tags {
     #[model(let Some(x) = members.first() else { panic!() };)]
     fn otherwise(&self) { todo!() }
 
-    #[model("a")]
-    fn text(&self) -> String { todo!() }
+    #[model()]
+    #[lock(read(name.min("a")))]
+    fn text(&self, name: &str) { todo!() }
 
     #[model(double(x))]
     fn function(&self, x: u32) -> u32 { todo!() }

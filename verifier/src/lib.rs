@@ -30,13 +30,23 @@ pub struct Finding {
     pub span: proc_macro2::Span,
 }
 
+/// Says where a sound model keeps more calls apart than it must, each time with a witness: conflict
+/// predicates that are not precise, and locks that are not tight. None of it is an error.
+pub fn advise(model: &Model, solver: Solver) -> Vec<Finding> {
+    findings(model, Obligation::advice(model), solver)
+}
+
 /// Tries every obligation of a model. It is sound just if there are no findings.
 pub fn verify(model: &Model, solver: Solver) -> Vec<Finding> {
+    findings(model, Obligation::all(model), solver)
+}
+
+fn findings(model: &Model, obligations: Vec<Obligation>, solver: Solver) -> Vec<Finding> {
     let (mut findings, mut failed) = (Vec::new(), Vec::new());
     let mut work_limit = model.work_limit;
-    for obligation in Obligation::all(model) {
+    for obligation in obligations {
         // One finding is enough for a pair.
-        if matches!(obligation, Obligation::Swap([a, b]) if failed.contains(&Obligation::Swap([b, a]))) {
+        if failed.contains(&obligation.mirrored()) {
             continue;
         }
         findings.push(match prove(model, obligation, solver, work_limit) {

@@ -24,6 +24,10 @@ pub enum Obligation {
     Conflict(usize),
     /// Nothing in the conflict predicate with this index overflows, or fails in another way.
     PredicateDefined(usize),
+    /// Advice only: the conflict predicate with this index holds only if its calls do not commute.
+    Precise(usize),
+    /// Advice only: the locks of the two calls conflict only if their order makes a difference.
+    Tight([Party; 2]),
 }
 
 /// Something that can happen between two calls of another transaction.
@@ -70,6 +74,29 @@ impl Obligation {
         all
     }
 
+    /// The claims that a sound model need not meet, but a frugal one does.
+    pub fn advice(model: &Model) -> Vec<Self> {
+        let calls: Vec<_> =
+            parties(model).into_iter().filter(|(party, ..)| party.undo_site.is_none()).collect();
+        let mut all: Vec<_> = (0..model.conflicts.len()).map(Self::Precise).collect();
+        for (at, &(a, _, a_is_plain)) in calls.iter().enumerate() {
+            for &(b, _, b_is_plain) in &calls[at..] {
+                all.push(Self::Tight([a, b]));
+                all.extend((a != b && !(a_is_plain && b_is_plain)).then_some(Self::Tight([b, a])));
+            }
+        }
+        all
+    }
+
+    /// The same claim about the same two calls in the other order.
+    pub(crate) fn mirrored(self) -> Self {
+        match self {
+            Self::Swap([a, b]) => Self::Swap([b, a]),
+            Self::Tight([a, b]) => Self::Tight([b, a]),
+            other => other,
+        }
+    }
+
     /// The types of what the claim ranges over: the state, then each call's inputs. An undoing
     /// party has a state of its own before its arguments: the one that its call was made in.
     /// Last comes a set of further values for each opaque type that a quantifier ranges over.
@@ -82,8 +109,10 @@ impl Obligation {
             | Self::ReadOnly(at)
             | Self::Inverse(at)
             | Self::Covers(at) => vec![call(at)],
-            Self::Swap(parties) => parties.to_vec(),
-            Self::Conflict(at) | Self::PredicateDefined(at) => model.conflicts[at].methods.map(call).to_vec(),
+            Self::Swap(parties) | Self::Tight(parties) => parties.to_vec(),
+            Self::Conflict(at) | Self::PredicateDefined(at) | Self::Precise(at) => {
+                model.conflicts[at].methods.map(call).to_vec()
+            }
         };
         let state = || model.state.iter().map(|field| field.ty.clone());
         let mut inputs: Vec<_> = state().collect();

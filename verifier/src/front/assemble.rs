@@ -1,6 +1,7 @@
 //! Puts the checked attributes together into a model.
 
 use proc_macro2::Span;
+use syn::ext::IdentExt;
 use syn::{Error, Ident, ItemImpl};
 
 use super::attributes::{WrittenField, WrittenImpl, WrittenMethod, WrittenMode};
@@ -29,8 +30,15 @@ pub(super) fn model(
     let signatures: Vec<_> = written.methods.iter().map(signature).collect();
     let signatures: Vec<_> = signatures.into_iter().collect::<Option<_>>()?;
     let (state, constants) = state.filter(|_| written.declarations_parse)?;
-    let mut known =
-        Declarations { types, state, constants, modes: modes?, signatures, key: Default::default() };
+    let mut known = Declarations {
+        types,
+        state,
+        constants,
+        modes: modes?,
+        signatures,
+        key: Default::default(),
+        named: Default::default(),
+    };
 
     let initial: Vec<_> = (0..written.state.len())
         .map(|at| errors.keep(known.initial(at + constants, &written.state[at])).flatten())
@@ -64,7 +72,8 @@ pub(super) fn model(
     }
     errors.keep(check_captures(&methods));
     choices::number(&mut methods);
-    let Declarations { types, state, modes, .. } = known;
+    let Declarations { types, mut state, modes, named, .. } = known;
+    state.extend(named.take());
     let (usize, work_limit) = (types.usize, options.work_limit);
     let model = Model {
         state,
@@ -113,10 +122,10 @@ fn state_types(item: &ItemImpl, written: &[WrittenField], types: &Types) -> syn:
     all.iter().try_for_each(|(_, ty)| types.read(ty, site).map(drop))?;
     let mut fields: Vec<Field> = Vec::new();
     for (name, ty) in all {
-        if fields.iter().any(|field| field.name == *name) {
+        if fields.iter().any(|field| name.unraw() == field.name) {
             bail!(name, "the state already has a `{name}`: rename one of them");
         }
-        fields.push(Field { name: name.clone(), ty: types.read(ty, site)?.ty, initial: None });
+        fields.push(Field { name: name.unraw().to_string(), ty: types.read(ty, site)?.ty, initial: None });
     }
     Ok((fields, constants.len()))
 }

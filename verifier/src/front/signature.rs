@@ -14,7 +14,7 @@ pub(super) struct Signature {
     pub(super) param_names: Vec<Option<Ident>>,
     pub(super) params: Vec<Declared>,
     pub(super) returns: Declared,
-    /// What the method's own type parameters stand for.
+    /// What the method's own generic parameters stand for.
     pub(super) generics: Vec<(Ident, Type)>,
     pub(super) borrows: Vec<(Type, Ident)>,
     pub(super) undo_only: bool,
@@ -32,7 +32,8 @@ impl Signature {
 pub(super) fn read(sig: &syn::Signature, undo_only: bool, types: &Types) -> syn::Result<Signature> {
     check_form(sig, undo_only)?;
     let (mut generics, mut borrows) = (Vec::new(), Vec::new());
-    for name in sig.generics.type_params().map(|param| &param.ident) {
+    let constants = sig.generics.const_params().map(|param| &param.ident);
+    for name in sig.generics.type_params().map(|param| &param.ident).chain(constants) {
         let ty = match lender(sig, name) {
             Some(lender) => {
                 let ty = types.read(lender, Site { generics: &generics, ..Site::default() })?.ty;

@@ -98,19 +98,21 @@ impl Types {
             ("bool", []) => leaf(Type::Bool),
             ("Option", [_]) => self.data(Shape::Option, &args, site)?,
             ("Bound", [_]) => self.data(Shape::Bound, &args, site)?,
+            ("Result", [_, _]) => self.data(Shape::Result, &args, site)?,
             ("Vec" | "VecDeque", [_]) => std_collection(Family::Seq, &args)?,
             ("HashSet" | "BTreeSet", [_, ..]) => std_collection(Family::Set, &args[..1])?,
             ("HashMap" | "BTreeMap", [_, _, ..]) => std_collection(Family::Map, &args[..2])?,
-            ("Set" | "Map" | "Seq", _) if site.in_attribute && site.in_collection => bail!(
+            ("Set" | "Map" | "Bag" | "Seq", _) if site.in_attribute && site.in_collection => bail!(
                 written,
                 "a collection cannot hold a `{name}`: write a relation such as `Set<(K, V)>` or `Map<(K, J), V>`, \
                  or name the Rust type to keep it as an opaque value"
             ),
             ("Set", [_]) if site.in_attribute => leaf(self.collection(Family::Set, &args, site)?),
             ("Map", [_, _]) if site.in_attribute => leaf(self.collection(Family::Map, &args, site)?),
+            ("Bag", [_]) if site.in_attribute => leaf(self.collection(Family::Bag, &args, site)?),
             ("Seq", [_]) if site.in_attribute => leaf(self.collection(Family::Seq, &args, site)?),
             ("Set" | "Map" | "Seq" | "Bag", _) if site.in_attribute => {
-                bail!(written, "write `Set<T>`, `Map<K, V>` or `Seq<T>`")
+                bail!(written, "write `Set<T>`, `Map<K, V>`, `Bag<T>` or `Seq<T>`")
             }
             _ => return Ok(self.int(&name).map(|int| leaf(Type::Int(int)))),
         };
@@ -127,6 +129,7 @@ impl Types {
         let part = |at: usize| self.read(args[at], Site { in_collection: true, ..site }).map(|part| part.ty);
         Ok(match family {
             Family::Set => Type::collection(family, part(0)?, Type::unit()),
+            Family::Bag => Type::collection(family, part(0)?, Type::Int(self.usize)),
             Family::Map => Type::collection(family, part(0)?, part(1)?),
             Family::Seq | Family::Values => Type::collection(family, Type::Int(self.usize), part(0)?),
         })
@@ -178,7 +181,7 @@ impl Types {
 
 /// Whether a path can mean an item of std, going by how it starts.
 pub(super) fn is_from_std(path: &syn::Path) -> bool {
-    let roots = ["std", "core", "alloc", "collections", "ops", "mem", "cmp"];
+    let roots = ["std", "core", "alloc", "collections", "ops", "result", "mem", "cmp"];
     path.segments.len() == 1 || roots.iter().any(|root| path.segments[0].ident == root)
 }
 

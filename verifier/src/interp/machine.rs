@@ -276,6 +276,7 @@ impl<'a> Machine<'a> {
                 table(whole.within(start.as_bound(), end.as_bound()))
             }
             (Op::Keys, Value::Table(map), _) => table(map.keys()),
+            (Op::Total, Value::Table(bag), _) => Value::int(self.model.usize, bag.total()),
             (Op::Values, Value::Table(_), _) => collection.clone(),
             (Op::Inhabited, Value::Table(table), _) => Value::Bool(table.len() > 0),
             (Op::Union, Value::Table(old), [Value::Table(new)]) => table(old.union(new)),

@@ -37,8 +37,9 @@ pub(crate) enum Violation {
         inner: Step,
         lock: HeldLock,
     },
-    /// For an undoing party, `undone` has the call whose locks it holds.
-    NotCommuting {
+    /// The locks or a predicate misjudge whether two calls commute. For an undoing party, `undone`
+    /// has the call whose locks it holds.
+    Misjudged {
         orders: Box<Orders>,
         undone: Box<[Option<Step>; 2]>,
     },
@@ -81,7 +82,7 @@ fn violation(
     if obligation == Obligation::Initial {
         return initial(world, state);
     }
-    if broken(world, state).is_some() {
+    if !is_legal(world, state) {
         return None;
     }
     let mut machine = Machine::new(world, state);
@@ -112,8 +113,9 @@ fn violation(
                 Some(Violation::NotCovered { call: call.clone(), inner, lock })
             })
         }
-        Obligation::Swap(parties) => swap(world, parties, state, args),
-        Obligation::Conflict(at) | Obligation::PredicateDefined(at) => {
+        Obligation::Swap(parties) => swap(world, parties, false, state, args),
+        Obligation::Tight(parties) => swap(world, parties, true, state, args),
+        Obligation::Conflict(at) | Obligation::PredicateDefined(at) | Obligation::Precise(at) => {
             let conflict = &model.conflicts[at];
             let (a, b) = args.split_at(model.methods[conflict.methods[0]].inputs().count());
             let calls = [(conflict.methods[0], a.to_vec()), (conflict.methods[1], b.to_vec())];
@@ -123,8 +125,10 @@ fn violation(
                 (Err(failure), Obligation::PredicateDefined(_)) => {
                     Some(Violation::Fault { failure, calls: calls.into() })
                 }
-                (Ok(holds), Obligation::Conflict(_)) if !holds.is_true() && !orders.commute() => {
-                    Some(Violation::NotCommuting { orders: orders.into(), undone: Box::default() })
+                (Ok(holds), Obligation::Conflict(_) | Obligation::Precise(_))
+                    if [holds.is_true(), orders.commute()] == [obligation == Obligation::Precise(at); 2] =>
+                {
+                    Some(Violation::Misjudged { orders: orders.into(), undone: Box::default() })
                 }
                 _ => None,
             }
@@ -145,6 +149,12 @@ fn initial(world: &World<'_>, free: &[Value]) -> Option<Violation> {
     Some(Violation::BadStart { broken: broken(world, &state)?, state })
 }
 
+fn is_legal(world: &World<'_>, state: &[Value]) -> bool {
+    let mut fields = state.iter().zip(&world.model.state);
+    fields.all(|(value, field)| value.is_possible(&field.ty, world.model.max_len()))
+        && broken(world, state).is_none()
+}
+
 fn broken(world: &World<'_>, state: &[Value]) -> Option<Broken> {
     world.model.invariants.iter().enumerate().find_map(|(at, invariant)| {
         match Machine::new(world, state).evaluate(&invariant.holds, Vec::new()) {
@@ -162,14 +172,21 @@ fn covers(model: &Model, held: &[HeldLock], lock: &HeldLock) -> bool {
         || rivals.all(|rival| held.iter().any(|own| model.excludes(own.mode, rival) && own.contains(lock)))
 }
 
-fn swap(world: &World<'_>, parties: [Party; 2], state: &[Value], mut inputs: &[Value]) -> Option<Violation> {
+/// The calls differ though their locks are compatible; or with `blocking`, the other way round.
+fn swap(
+    world: &World<'_>,
+    parties: [Party; 2],
+    blocking: bool,
+    state: &[Value],
+    mut inputs: &[Value],
+) -> Option<Violation> {
     let model = world.model;
     let mut enter = |party: Party| {
         let origin = inputs.split_off(..party.undo_site.map_or(0, |_| state.len()))?;
         let args = inputs.split_off(..model.methods[party.method].inputs().count())?;
         let Some(site) = party.undo_site else { return Some(((party.method, args.to_vec()), None)) };
         let mut machine = Machine::new(world, origin);
-        let undone = machine.call(party.method, args).ok().filter(|_| broken(world, origin).is_none())?;
+        let undone = machine.call(party.method, args).ok().filter(|_| is_legal(world, origin))?;
         let (_, step) = machine.undo(&undone).ok()?.into_iter().rev().skip(1).find(|(at, _)| *at == site)?;
         Some(((step.method, [step.args, step.choices].concat()), Some(undone)))
     };
@@ -178,8 +195,8 @@ fn swap(world: &World<'_>, parties: [Party; 2], state: &[Value], mut inputs: &[V
     let [a_locks, b_locks] = [0, 1].map(|at| &undone[at].as_ref().unwrap_or(&orders.written.steps[at]).locks);
     let blocks =
         a_locks.iter().any(|a| b_locks.iter().any(|b| model.excludes(a.mode, b.mode) && a.overlaps(b)));
-    (!blocks && !orders.commute())
-        .then_some(Violation::NotCommuting { orders: orders.into(), undone: undone.into() })
+    ([blocks, orders.commute()] == [blocking; 2])
+        .then_some(Violation::Misjudged { orders: orders.into(), undone: undone.into() })
 }
 
 fn both_orders(world: &World<'_>, state: &[Value], [a, b]: &[(usize, Vec<Value>); 2]) -> Option<Orders> {

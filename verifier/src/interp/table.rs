@@ -85,6 +85,11 @@ impl Table {
         self.0.iter().map(|run| run.count).sum()
     }
 
+    /// A bag's length.
+    pub(crate) fn total(&self) -> u128 {
+        self.0.iter().fold(0, |total, run| run.count.saturating_mul(run.value.bits()).saturating_add(total))
+    }
+
     pub(crate) fn get(&self, key: &Value) -> Option<&Value> {
         let run = self.0[..self.0.partition_point(|run| run.first <= *key)].last()?;
         (*key <= run.last()).then_some(&run.value)

@@ -53,6 +53,20 @@ impl Value {
         }
     }
 
+    /// Whether a real program could have it. Shrinking and guessing can make a bag that it could not.
+    pub(super) fn is_possible(&self, ty: &Type, max_len: u128) -> bool {
+        match (self, ty) {
+            (Self::Table(bag), Type::Collection(Family::Bag, _)) => {
+                bag.total() <= max_len && bag.runs().iter().all(|run| run.value.bits() > 0)
+            }
+            (Self::Data(variant, fields), Type::Data(shape, types)) => fields
+                .iter()
+                .zip(shape.fields(*variant, types))
+                .all(|(field, ty)| field.is_possible(ty, max_len)),
+            _ => true,
+        }
+    }
+
     pub(crate) fn is_true(&self) -> bool {
         *self == Self::Bool(true)
     }

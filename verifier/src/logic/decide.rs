@@ -117,7 +117,7 @@ impl Assignment {
         self.entries.iter().filter(move |entry| entry.sort == sort).map(|entry| entry.value.bits)
     }
 
-    /// The value of a term that only combines unknowns with `not` and `and`, given its holes.
+    /// The value of a term that only combines unknowns with `not`, `and` and small sums, given its holes.
     pub(crate) fn value(&self, terms: &Terms, term: Term, holes: &[u128]) -> u128 {
         let node = &terms[term];
         let args = || node.args.iter().map(|&arg| self.value(terms, arg, holes));
@@ -126,6 +126,8 @@ impl Assignment {
             Op::Bound(_, part) => holes[part as usize],
             Op::Not => args().all(|arg| arg == 0).into(),
             Op::And => args().all(|arg| arg == 1).into(),
+            Op::Cast => args().sum(),
+            Op::Sum(constant) => args().sum::<u128>() + constant,
             Op::Count(..) => self.counted(term).map_or(0, |count| self.value(terms, count.variable, &[])),
             function => {
                 let mut own = self.entries.iter().filter(|entry| entry.function == function);

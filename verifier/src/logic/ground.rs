@@ -317,7 +317,8 @@ impl Grounder<'_> {
     /// How many distinct ones of `keys` satisfy the count's body, and how many do not.
     fn tally(&mut self, at: usize, keys: &[Vec<Term>]) -> [Term; 2] {
         let Counted { original, binder, body, variable, .. } = self.counts[at];
-        let (sort, is_key) = (self.terms[variable].sort, self.terms[original].args[1]);
+        let (sort, is_key, weight) =
+            (self.terms[variable].sort, self.terms[original].args[1], self.terms[original].args[2]);
         let mut tallies = [self.terms.constant(sort, 0); 2];
         for (earlier, key) in keys.iter().enumerate() {
             let (is_new, holds) =
@@ -325,9 +326,14 @@ impl Grounder<'_> {
             let is_key = self.instance(binder, is_key, key, Polarity::Both);
             let is_other = self.terms.and_not(is_key, holds);
             let counted = [holds, is_other].map(|kind| self.terms.and(is_new, kind));
-            for (tally, counted) in tallies.iter_mut().zip(counted) {
-                let one_or_none = self.terms.cast(counted, sort);
-                *tally = self.terms.int(IntOp::Add, *tally, one_or_none);
+            let (weight, zero) =
+                (self.instance(binder, weight, key, Polarity::Both), self.terms.constant(sort, 0));
+            let shares = [self.terms.ite(counted[0], weight, zero), self.terms.cast(counted[1], sort)];
+            tallies = [0, 1].map(|side| self.terms.int(IntOp::Add, tallies[side], shares[side]));
+            // Bounding each partial sum keeps the next from wrapping around.
+            if self.terms.as_constant(weight).is_none() {
+                let exceeds = self.terms.lt(variable, tallies[0]);
+                self.facts.push(self.terms.not(exceeds));
             }
         }
         tallies

@@ -20,7 +20,9 @@ impl Terms {
             (Op::MulOverflows, &[a, b]) => self.overflows(IntOp::Mul, a, b),
             (Op::Cast, &[a]) => self.cast(a, sort),
             (Op::Exists(binder), &[body]) => self.exists(binder, body),
-            (Op::Count(binder, keys), &[body, is_key]) => self.count(binder, keys, [body, is_key], sort),
+            (Op::Count(binder, keys), &[body, is_key, weight]) => {
+                self.count(binder, keys, [body, is_key, weight], sort)
+            }
             _ => self.intern(op, args, sort),
         }
     }
@@ -184,7 +186,7 @@ impl Terms {
         })
     }
 
-    pub(super) fn int_type(&self, term: Term) -> IntType {
+    pub(crate) fn int_type(&self, term: Term) -> IntType {
         let Sort::Int(int) = self[term].sort else { unreachable!("arithmetic on a term that is no integer") };
         int
     }
@@ -277,13 +279,13 @@ impl Terms {
         &mut self,
         binder: Binder,
         keys: Option<u64>,
-        [body, is_key]: [Term; 2],
+        [body, is_key, weight]: [Term; 3],
         sort: Sort,
     ) -> Term {
         if body == FALSE {
             self.constant(sort, 0)
         } else {
-            self.intern(Op::Count(binder, keys), &[body, is_key], sort)
+            self.intern(Op::Count(binder, keys), &[body, is_key, weight], sort)
         }
     }
 

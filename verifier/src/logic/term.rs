@@ -50,8 +50,9 @@ pub(crate) enum Op {
     Cast,
     /// Whether some values of the variables satisfy the operand.
     Exists(Binder),
-    /// How many satisfy the first operand, which must be at most `isize::MAX`. The second operand
-    /// holds for those and more: for just this many, if a number is given.
+    /// The sum of the third operand, which is positive, over the values that satisfy the first. It
+    /// must be at most `isize::MAX`. The second operand holds for those values and more; a number
+    /// says for how many, and that each counts once.
     Count(Binder, Option<u64>),
     /// This variable's part of the least or greatest values that do, in lexicographic order. The
     /// operand must hold for finitely many. If it holds for none, the term is some fixed value.

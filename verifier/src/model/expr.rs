@@ -34,6 +34,8 @@ pub enum ExprKind {
     Const(u128),
     /// A constant whose type is still being inferred. None is left in a finished model.
     Literal(Literal),
+    /// A constant such as `Error::Full`, by its spelling. None is left in a finished model.
+    Named(String),
     /// The empty or zero value of the type.
     Default,
     /// Reads a variable.
@@ -110,6 +112,8 @@ pub enum Literal {
 pub enum CollectionOp {
     /// `[c]`
     Len,
+    /// `[bag]`: its length with the repeats.
+    Total,
     /// `[c, key]`: an `Option` of the value.
     Get,
     /// `[set or map, key, Option<value>]`
@@ -143,7 +147,7 @@ pub enum CollectionOp {
 pub enum Fault {
     /// Plain arithmetic left its type's range, or divided by zero.
     Overflow(IntOp),
-    /// `unwrap` or `expect` met `None`.
+    /// `unwrap` or `expect` met `None` or `Err`.
     Unwrap,
     /// An index or a key was missing.
     Index,

@@ -6,7 +6,7 @@ mod types;
 
 pub use expr::{CollectionOp, Expr, ExprKind, Extent, Fault, Literal, Lock, Var};
 pub use int::{IntOp, IntType};
-pub(crate) use types::{EXCLUDED, INCLUDED, NONE, SOME, UNBOUNDED};
+pub(crate) use types::{ERR, EXCLUDED, INCLUDED, NONE, OK, SOME, UNBOUNDED};
 pub use types::{Family, Opaque, Shape, Type};
 
 use proc_macro2::Span;
@@ -15,7 +15,8 @@ use syn::Ident;
 /// Everything that the attributes of one impl state.
 #[derive(Debug)]
 pub struct Model {
-    /// The abstract state, with the impl's const parameters as fields that never change.
+    /// The abstract state, with the impl's const parameters and the opaque constants that it names
+    /// as fields that never change.
     pub state: Vec<Field>,
     /// What every reachable state satisfies.
     pub invariants: Vec<Invariant>,
@@ -39,7 +40,7 @@ pub struct Model {
 #[derive(Debug)]
 pub struct Field {
     /// Its name.
-    pub name: Ident,
+    pub name: String,
     /// Its type.
     pub ty: Type,
     /// Its first value. Without one, it may start as anything.

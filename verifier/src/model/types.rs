@@ -33,6 +33,8 @@ pub enum Shape {
     Option,
     /// `Included`, `Excluded`, `Unbounded`.
     Bound,
+    /// `Ok`, `Err`.
+    Result,
 }
 
 /// The kinds of collection.
@@ -41,6 +43,8 @@ pub enum Shape {
 pub enum Family {
     Set,
     Map,
+    /// Its value is how often it holds the key, which is never zero.
+    Bag,
     Seq,
     /// The values of a map or a sequence, under their keys. No type can be written so.
     Values,
@@ -67,6 +71,8 @@ impl PartialEq for Opaque {
 
 pub(crate) const NONE: usize = 0;
 pub(crate) const SOME: usize = 1;
+pub(crate) const OK: usize = 0;
+pub(crate) const ERR: usize = 1;
 pub(crate) const INCLUDED: usize = 0;
 pub(crate) const EXCLUDED: usize = 1;
 pub(crate) const UNBOUNDED: usize = 2;
@@ -78,6 +84,7 @@ impl Shape {
             Self::Tuple => &[""],
             Self::Option => &["None", "Some"],
             Self::Bound => &["Included", "Excluded", "Unbounded"],
+            Self::Result => &["Ok", "Err"],
         }
     }
 
@@ -85,6 +92,7 @@ impl Shape {
     pub fn fields<T>(self, variant: usize, arguments: &[T]) -> &[T] {
         match (self, variant) {
             (Self::Option, NONE) | (Self::Bound, UNBOUNDED) => &[],
+            (Self::Result, _) => &arguments[variant..=variant],
             _ => arguments,
         }
     }
@@ -155,7 +163,7 @@ impl Type {
     pub(crate) fn has_default(&self) -> bool {
         match self {
             Self::Data(Shape::Tuple, fields) => fields.iter().all(Self::has_default),
-            Self::Opaque(_) | Self::Unknown(_) | Self::Data(Shape::Bound, _) => false,
+            Self::Opaque(_) | Self::Unknown(_) | Self::Data(Shape::Bound | Shape::Result, _) => false,
             _ => true,
         }
     }
@@ -172,8 +180,11 @@ impl fmt::Display for Type {
                 let fields: Vec<_> = fields.iter().map(Self::to_string).collect();
                 write!(f, "({}{})", fields.join(", "), if fields.len() == 1 { "," } else { "" })
             }
+            Self::Data(Shape::Result, arguments) => write!(f, "Result<{}, {}>", arguments[0], arguments[1]),
             Self::Data(shape, arguments) => write!(f, "{shape:?}<{}>", arguments[0]),
-            Self::Collection(Family::Set, parts) => write!(f, "Set<{}>", parts[0]),
+            Self::Collection(family @ (Family::Set | Family::Bag), parts) => {
+                write!(f, "{family:?}<{}>", parts[0])
+            }
             Self::Collection(Family::Map, parts) => write!(f, "Map<{}, {}>", parts[0], parts[1]),
             Self::Collection(family, parts) => write!(f, "{family:?}<{}>", parts[1]),
         }

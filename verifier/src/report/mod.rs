@@ -60,6 +60,14 @@ pub(crate) fn undecided(model: &Model, obligation: Obligation, obstacle: Obstacl
             ),
             lock_span(&model.methods[a.method]),
         ),
+        Obligation::Tight([a, b]) => (
+            format!("the locks of {} and {} are tight", party(model, a), party(model, b)),
+            lock_span(&model.methods[a.method]),
+        ),
+        Obligation::Precise(at) => {
+            let [a, b] = model.conflicts[at].methods.map(name);
+            (format!("the conflict predicate of `{a}` and `{b}` is precise"), model.conflicts[at].span)
+        }
         Obligation::Conflict(at) | Obligation::PredicateDefined(at) => {
             let [a, b] = model.conflicts[at].methods.map(name);
             (format!("the conflict predicate of `{a}` and `{b}` is right"), model.conflicts[at].span)
@@ -112,8 +120,8 @@ fn describe(fault: Fault) -> (&'static str, &'static str) {
             "use the `wrapping_`, `checked_` or `saturating_` method that the real code uses, or rule the case out with an `#[invariant]`",
         ),
         Fault::Unwrap => (
-            "an `Option` can be `None` where it is unwrapped",
-            "handle `None`, or rule it out with an `#[invariant]`",
+            "what is unwrapped can be `None` or `Err`",
+            "handle that case, or rule it out with an `#[invariant]`",
         ),
         Fault::Index => ("a key or an index can be missing", "use `get`, or rule the case out"),
         Fault::NoMatch => ("a value can match no pattern", "add an arm for it"),
@@ -186,7 +194,7 @@ impl Report<'_> {
                     inverse_span(&model.methods[call.method]),
                 )
             }
-            Violation::NotCommuting { orders, undone } => {
+            Violation::Misjudged { orders, undone } => {
                 let states_differ =
                     orders.swapped.as_ref().is_some_and(|swapped| swapped.after != orders.written.after);
                 for order in std::iter::once(&orders.written).chain(&orders.swapped) {
@@ -200,6 +208,7 @@ impl Report<'_> {
                 );
                 match obligation {
                     Obligation::Swap(parties) => self.compatible(parties, &orders.written, undone),
+                    Obligation::Tight(_) => self.needless(&orders.written),
                     _ => self.wrong_predicate(obligation, &orders.written),
                 }
             }
@@ -266,12 +275,27 @@ impl Report<'_> {
 
     fn wrong_predicate(&mut self, obligation: Obligation, order: &Order) -> (String, Span) {
         let [a, b] = order.steps.each_ref().map(|step| &self.model.methods[step.method].name);
-        let span = if let Obligation::Conflict(at) = obligation {
-            self.model.conflicts[at].span
-        } else {
-            Span::call_site()
+        let (headline, at) = match obligation {
+            Obligation::Precise(at) => {
+                (format!("imprecise conflict predicate: it holds, yet `{a}` and `{b}` commute"), at)
+            }
+            Obligation::Conflict(at) => {
+                (format!("wrong conflict predicate: it is false, yet `{a}` and `{b}` do not commute"), at)
+            }
+            _ => unreachable!("only a predicate or a lock can misjudge two calls"),
         };
-        (format!("wrong conflict predicate: it is false, yet `{a}` and `{b}` do not commute"), span)
+        (headline, self.model.conflicts[at].span)
+    }
+
+    fn needless(&mut self, order: &Order) -> (String, Span) {
+        let [a, b] = order.steps.each_ref().map(|step| &self.model.methods[step.method]);
+        let [a_locks, b_locks] = order.steps.each_ref().map(|step| self.show.locks(&step.locks));
+        self.lines
+            .push(format!("`{}` holds {a_locks} and `{}` holds {b_locks}, which conflict", a.name, b.name));
+        (
+            format!("loose lock: `{}` and `{}` wait for each other although they commute", a.name, b.name),
+            lock_span(a),
+        )
     }
 
     fn compatible(

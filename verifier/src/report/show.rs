@@ -77,7 +77,9 @@ impl<'a> Show<'a> {
                     if run.count > 1 {
                         entry += &format!(" and the next {}", run.count - 1);
                     }
-                    if *family == Family::Map {
+                    if *family == Family::Bag {
+                        format!("{entry} × {}", run.value.bits())
+                    } else if *family == Family::Map {
                         format!("{entry}: {}", self.value(&run.value, &parts[1]))
                     } else {
                         entry

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::locks::Edge;
 use super::value::{Sym, leaf_sorts, sort};
 use crate::logic::{Binder, Sort, Term, Terms};
-use crate::model::{CollectionOp, Family, IntOp, SOME, Type};
+use crate::model::{CollectionOp, Family, IntOp, IntType, SOME, Type};
 
 #[derive(Clone)]
 pub(super) struct Collection {
@@ -39,12 +39,19 @@ impl Collection {
     /// Any collection of the type. A sequence's length still needs its upper bound.
     pub(super) fn unknown(terms: &mut Terms, ty: &Type, usize: Sort) -> Self {
         let holes = terms.holes(&leaf_sorts(&ty.arguments()[0]));
-        let value = Sym::assemble(
-            terms,
-            &ty.arguments()[1],
-            &mut |terms, sort| terms.unknown(sort, &holes),
-            &mut Self::empty,
-        );
+        let value = if let (Type::Collection(Family::Bag, _), Sort::Int(int)) = (ty, usize) {
+            // One bit short and one more, so that a count is neither zero nor about to wrap.
+            let extra = terms.unknown(Sort::Int(IntType { bits: int.bits - 1, ..int }), &holes);
+            let (extra, one) = (terms.cast(extra, usize), terms.constant(usize, 1));
+            Sym::Scalar(terms.int(IntOp::Add, extra, one))
+        } else {
+            Sym::assemble(
+                terms,
+                &ty.arguments()[1],
+                &mut |terms, sort| terms.unknown(sort, &holes),
+                &mut Self::empty,
+            )
+        };
         if let Type::Collection(Family::Seq, _) = ty {
             let len = terms.unknown(usize, &[]);
             return Self::sequence(terms, ty, len, value);
@@ -86,11 +93,14 @@ impl Collection {
 
     /// Turns a condition on the key into one on the variables of a binder.
     fn bind(&self, terms: &mut Terms, condition: Term) -> (Binder, Term) {
-        let (sorts, is_key) = (leaf_sorts(self.key_type()), self.is_key(terms));
+        let (is_key, binder) = (self.is_key(terms), self.binder(terms, terms[condition].binds));
         let condition = terms.and(is_key, condition);
-        let binder =
-            if terms[condition].binds { terms.new_binder(&sorts) } else { terms.shared_binder(&sorts) };
         (binder, terms.substitute(condition, Binder::HOLES, &terms.variables_of(binder)))
+    }
+
+    fn binder(&self, terms: &mut Terms, body_binds: bool) -> Binder {
+        let sorts = leaf_sorts(self.key_type());
+        if body_binds { terms.new_binder(&sorts) } else { terms.shared_binder(&sorts) }
     }
 
     fn some_key(&self, terms: &mut Terms, condition: Term) -> Term {
@@ -102,31 +112,40 @@ impl Collection {
     }
 
     pub(super) fn len(&self, terms: &mut Terms, usize: Sort) -> Term {
-        if let (None, Some(lineage)) = (self.len, &self.lineage) {
-            return self.len_from(terms, lineage, usize);
-        }
-        self.len.unwrap_or_else(|| {
-            let (binder, body) = self.bind(terms, self.present);
-            let keys = self.key_type().cardinality().and_then(|keys| keys.try_into().ok());
-            let is_key = self.is_key(terms);
-            let is_key = terms.substitute(is_key, Binder::HOLES, &terms.variables_of(binder));
-            terms.count(binder, keys, [body, is_key], usize)
-        })
+        self.measure(terms, usize, false)
     }
 
-    fn len_from(&self, terms: &mut Terms, Lineage { ancestor, touched }: &Lineage, usize: Sort) -> Term {
-        let mut len = ancestor.len(terms, usize);
+    /// The number of keys; with `weighted`, each counts as often as its value says.
+    pub(super) fn measure(&self, terms: &mut Terms, usize: Sort, weighted: bool) -> Term {
+        if let Some(len) = self.len.filter(|_| !weighted) {
+            return len;
+        }
+        let (zero, one) = (terms.constant(usize, 0), terms.constant(usize, 1));
+        let weight = |collection: &Self| if weighted { collection.value.term() } else { one };
+        let Some(Lineage { ancestor, touched }) = self.lineage.as_deref() else {
+            let keys =
+                self.key_type().cardinality().and_then(|keys| keys.try_into().ok()).filter(|_| !weighted);
+            let (is_key, binds) =
+                (self.is_key(terms), terms[self.present].binds || terms[weight(self)].binds);
+            let (binder, body) = (self.binder(terms, binds), terms.and(is_key, self.present));
+            let variables = terms.variables_of(binder);
+            let operands =
+                [body, is_key, weight(self)].map(|term| terms.substitute(term, Binder::HOLES, &variables));
+            return terms.count(binder, keys, operands, usize);
+        };
+        let mut total = ancestor.measure(terms, usize, weighted);
         for (earlier, key) in touched.iter().enumerate() {
             let repeats: Vec<_> = touched[..earlier].iter().map(|other| terms.all_eq(key, other)).collect();
             let repeats = terms.any(&repeats);
             for (collection, op) in [(self, IntOp::Add), (ancestor, IntOp::Sub)] {
-                let present = terms.substitute(collection.present, Binder::HOLES, key);
+                let [present, weight] = [collection.present, weight(collection)]
+                    .map(|term| terms.substitute(term, Binder::HOLES, key));
                 let counts = terms.and_not(present, repeats);
-                let one_or_none = terms.cast(counts, usize);
-                len = terms.int(op, len, one_or_none);
+                let share = terms.ite(counts, weight, zero);
+                total = terms.int(op, total, share);
             }
         }
-        len
+        total
     }
 
     /// The lineage of what `derive` makes of this collection, if it treats each key by itself.
@@ -220,6 +239,7 @@ impl Collection {
     ) -> Sym {
         let derived = match op {
             CollectionOp::Len => return Sym::Scalar(self.len(terms, usize)),
+            CollectionOp::Total => return Sym::Scalar(self.measure(terms, usize, true)),
             CollectionOp::Get => return self.get(terms, &args[0]),
             CollectionOp::Inhabited => return Sym::Scalar(self.some_key(terms, self.present)),
             CollectionOp::Values => Self { ty: ty.clone(), ..self.clone() },

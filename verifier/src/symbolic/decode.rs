@@ -7,7 +7,7 @@ use super::collection::Collection;
 use super::value::{Sym, sort};
 use crate::interp::{Sequence, Table, Value};
 use crate::logic::{Assignment, Op, Sort, Term, Terms};
-use crate::model::Type;
+use crate::model::{Family, Type};
 
 impl Question {
     /// `None` if a collection's unnamed members do not fit anywhere.
@@ -103,6 +103,18 @@ impl Decoder<'_> {
         }
         named.sort();
         let (len, mut members) = (table.len?, Table::from_entries(entries));
+        if let Type::Collection(Family::Bag, _) = table.ty {
+            // One further member makes up the length.
+            let (usize, total) =
+                (self.terms.int_type(len), table.measure(self.terms, self.terms[len].sort, true));
+            let missing = self.bits(total, &[]).saturating_sub(members.total());
+            let witness = self
+                .assignment
+                .witness(self.terms, total)
+                .and_then(|holes| self.value(&key, key_type, &holes));
+            let start = witness.unwrap_or_else(|| Value::simplest(key_type));
+            return members.padded(start, &Value::int(usize, missing), missing.min(1), &named, key_type);
+        }
         // Unnamed members that some part of the table must have, and then those of the whole.
         let mut parts = self.assignment.remainders(self.terms, self.terms[table.present].op);
         parts.retain(|part| part.0 != len);

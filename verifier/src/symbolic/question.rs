@@ -94,8 +94,9 @@ impl Goal<'_> {
                 self.differs_from(state)
             }
             Obligation::Covers(method) => self.uncovered(method, args),
-            Obligation::Swap(parties) => self.bad_swap(parties, state, args),
-            Obligation::Conflict(at) | Obligation::PredicateDefined(at) => {
+            Obligation::Swap(parties) => self.bad_swap(parties, false, state, args),
+            Obligation::Tight(parties) => self.bad_swap(parties, true, state, args),
+            Obligation::Conflict(at) | Obligation::PredicateDefined(at) | Obligation::Precise(at) => {
                 self.bad_predicate(at, obligation, state, args)
             }
         };
@@ -216,7 +217,8 @@ impl Goal<'_> {
         Some((undo.call.inputs(), Some(undone.locks)))
     }
 
-    fn bad_swap(&mut self, parties: [Party; 2], state: &[Sym], mut inputs: &[Sym]) -> Term {
+    /// The calls differ though their locks are compatible; or with `blocking`, the other way round.
+    fn bad_swap(&mut self, parties: [Party; 2], blocking: bool, state: &[Sym], mut inputs: &[Sym]) -> Term {
         let model = self.machine.model;
         let [Some((a_args, a_locks)), Some((b_args, b_locks))] =
             parties.map(|party| self.enter(party, &mut inputs))
@@ -231,11 +233,15 @@ impl Goal<'_> {
             a_locks.as_ref().unwrap_or(&a.locks),
             b_locks.as_ref().unwrap_or(&b.locks),
         );
-        if blocked == Terms::TRUE {
+        if blocked == Terms::bool(!blocking) {
             return Terms::FALSE;
         }
         let differs = self.swap_differs(state, &a, &b);
-        self.machine.terms.and_not(differs, blocked)
+        if blocking {
+            self.machine.terms.and_not(blocked, differs)
+        } else {
+            self.machine.terms.and_not(differs, blocked)
+        }
     }
 
     fn bad_predicate(&mut self, at: usize, obligation: Obligation, state: &[Sym], args: &[Sym]) -> Term {
@@ -250,10 +256,10 @@ impl Goal<'_> {
             .machine
             .evaluate(predicate, &[a.args, vec![a.result], b.args, vec![b.result]].concat())
             .term();
-        if obligation == Obligation::Conflict(at) {
-            self.machine.terms.and_not(differs, holds)
-        } else {
-            self.take_faults(0)
+        match obligation {
+            Obligation::Conflict(_) => self.machine.terms.and_not(differs, holds),
+            Obligation::Precise(_) => self.machine.terms.and_not(holds, differs),
+            _ => self.take_faults(0),
         }
     }
 

@@ -71,7 +71,9 @@ fn whatever_enumeration_refutes_the_verifier_refutes() {
     for seed in 0..seeds {
         let source = Generator::source(seed);
         let model = super::model(&source);
-        for obligation in Obligation::all(&model) {
+        for obligation in
+            Obligation::all(&model).into_iter().chain(Obligation::advice(&model).into_iter().take(2))
+        {
             let verdicts =
                 Solver::ALL.iter().map(|&solver| match prove(&model, obligation, solver, model.work_limit) {
                     Verdict::Proved => 0,
@@ -99,6 +101,6 @@ fn whatever_enumeration_refutes_the_verifier_refutes() {
     }
     println!("{tally:?}");
     let total = |verdict: usize| tally.values().map(|counts| counts[verdict]).sum::<usize>();
-    assert!(tally.len() == 9 && tally.values().all(|counts| counts[0] > 0 && counts[1] > 0), "{tally:?}");
+    assert!(tally.len() == 11 && tally.values().all(|counts| counts[0] > 0 && counts[1] > 0), "{tally:?}");
     assert!(total(2) * 200 < total(0), "{tally:?}");
 }

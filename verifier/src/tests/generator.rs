@@ -6,7 +6,8 @@ use fastrand::Rng;
 type Variable = (String, &'static str);
 
 const SCALARS: [&str; 7] = ["T", "T", "T", "i8", "u8", "bool", "Option<T>"];
-const FIELDS: [(&str, &str); 9] = [
+const FIELDS: [(&str, &str); 10] = [
+    ("bag", "Bag<T>"),
     ("set", "Set<T>"),
     ("set", "Set<T>"),
     ("map", "Map<T, u8>"),
@@ -55,6 +56,11 @@ fn forms(ty: &str) -> &'static [&'static str] {
             "(seq == Seq::from([<T>]))",
             "set.range(<T>..<T>).first().is_some()",
             "set.iter().all(|e| e <= <T>)",
+            "bag.contains(<T>)",
+            "bag.is_empty()",
+            "bag.iter().any(|e| e < <T>)",
+            "(<Option<T>>.ok_or(<u8>) <= Err(<u8>))",
+            "<Option<u8>>.ok_or(<T>).is_ok_and(|w| w > 0)",
             "set.iter().any(|e| e != <T> && <bool>)",
             "map.iter().any(|(k, w)| k == <T> || w > <u8>)",
             "map.values().all(|w| w + 1 > <u8>)",
@@ -116,6 +122,8 @@ fn forms(ty: &str) -> &'static [&'static str] {
             "1usize",
             "2usize",
             "set.len()",
+            "bag.len()",
+            "bag.count(<T>)",
             "map.len()",
             "seq.len()",
             "rel.len()",
@@ -133,6 +141,8 @@ fn forms(ty: &str) -> &'static [&'static str] {
             "<Option<T>>.or(<Option<T>>)",
             "<Option<T>>.filter(|v| v != <T>)",
             "set.first()",
+            "bag.last()",
+            "<Option<u8>>.ok_or(<T>).err()",
             "set.last()",
             "set.higher(<T>)",
             "set.lower(<T>)",
@@ -158,6 +168,9 @@ fn forms(ty: &str) -> &'static [&'static str] {
 
 /// Updates, each with the type of its result.
 const UPDATES: &[(&str, &str)] = &[
+    ("bag.insert(<T>)", "()"),
+    ("bag.remove(<T>)", "bool"),
+    ("bag.retain(|e| e != <T>)", "()"),
     ("set.retain(|e| e != <T>)", "()"),
     ("map.retain(|k, w| k < <T> || w == <u8>)", "()"),
     ("set.extend([<T>, <T>])", "()"),

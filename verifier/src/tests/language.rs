@@ -60,6 +60,8 @@ fn options_and_patterns() {
         (Some(1).map(|x| x + 1), Some(1).map_or(7, |x| x + 1), false.then_some(1).map_or_else(|| 7, |x| x + 1)),
         (Some(1).and(Some(2)), Some(1).or(Some(2)), false.then(|| 1).or_else(|| Some(2)), Some(Some(1)).flatten()),
         (Some(2u8).and_then(|x| x.checked_sub(3)).unwrap_or_default(), Some(1).unwrap_or(2), Some(4).expect("four")),
+        (Some(1).ok_or(2), Some(1).filter(|_| false).ok_or(2).map(|x| x + 1).map_err(|e| e * 3), Some(1).ok_or(2).is_ok_and(|x| x > 1)),
+        { let r: Result<u8, bool> = Err(true); (r.ok(), r.err(), r.is_err(), r.unwrap_or(4), r.map_or(1, |x| x), Ok(9) < r) },
         (None < Some(0), Some(2) > Some(1), (1, 9) < (2, 0), (1, true) <= (1, false)),
         { let mut x = Some(1); (x.take(), x.replace(2), x.replace(3), *x.get_or_insert(4), x) },
         { let mut x = (1, (2, 3)); x.1.0 += 5; (std::mem::replace(&mut x.0, 9), std::mem::take(&mut x.1.1), x) },
@@ -99,6 +101,21 @@ fn all_elements_at_once() {
         { let q = Seq::from([3, 1, 3]); (q.iter().filter(|x| **x == 3).count(), q.iter().all(|x| *x > 0)) },
     }
     assert_means("(forall(|a: u64| a <= u64::MAX), exists(|a: i64, b: i64| 5 < a && a < b && b < 7), exists(|a: u8| a / 2 == 100))", "(true, false, true)");
+}
+
+#[test]
+fn bags() {
+    let bag = "let mut b = Bag::from([5, 7, 5]);";
+    assert_means(
+        &format!(
+            "{{ {bag} (b.len(), b.count(5), b.count(6), b.first(), b.iter().filter(|x| x < 7).count()) }}"
+        ),
+        "(3, 2, 0, Some(5), 2)",
+    );
+    assert_means(
+        &format!("{{ {bag} (b.remove(5), b.remove(7), b.remove(7), b.contains(7), b == Bag::from([5])) }}"),
+        "(true, true, false, false, true)",
+    );
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Tests of the whole verifier. Each runs on every solver in the build.
 
+mod advice;
 mod enumeration;
 mod generator;
 mod language;

@@ -303,3 +303,41 @@ fn no_unused_value_is_taken_for_granted() {
     let fresh = "#[model(choose(|x: K| !members.contains(x)))] #[lock(read(..))] fn fresh(&self) -> K {}";
     check(SET, &[INSERT_AND_REMOVE, fresh], &["failed side condition: in `fresh`, nothing may satisfy"]);
 }
+
+#[test]
+fn insertions_into_a_bag_commute_but_removals_do_not() {
+    let header = "#[state(bag: Bag<K>)] #[mode(add, shares = [add])]";
+    let methods = "#[model(bag.insert(x))] #[lock(add(x))] #[inverse(self.remove(&x))] fn insert(&self, x: K) {}
+        #[model(bag.remove(x))] #[lock(write(x))] #[inverse(if result { self.insert(x) })] fn remove(&self, x: &K) -> bool {}
+        #[model(bag.count(x))] #[lock(read(x))] fn count(&self, x: &K) -> usize {}
+        #[model(bag.len() > 1000)] #[lock(read(..))] fn is_large(&self) -> bool {}
+        #[model(assert!(bag.is_empty() == (bag.len() == 0) && bag.count(x) <= bag.len()))] fn check(&self, x: &K) {}";
+    check(header, &[methods], &[]);
+    check(
+        header,
+        &[&methods.replace("write(x)", "add(x)")],
+        &["wrong lock: `insert` and `remove`", "wrong lock: `remove` and `remove`"],
+    );
+    check(
+        header,
+        &[&methods.replace("read(..)", "")],
+        &["wrong lock: `insert` and `is_large`", "wrong lock: `remove` and `is_large`"],
+    );
+}
+
+#[test]
+fn a_method_can_fail_with_a_constant_of_its_own_type() {
+    let methods = "#[model(if members.insert(x) { Ok(()) } else { Err(Refusal::Taken) })] #[lock(write(x))]
+        #[inverse(if result.is_ok() { self.remove(&x); })] fn claim(&self, x: K) -> Result<(), Refusal> {}";
+    check(SET, &[INSERT_AND_REMOVE, methods], &[]);
+    check(
+        SET,
+        &[INSERT_AND_REMOVE, &methods.replace("is_ok", "is_err")],
+        &["wrong inverse: undoing `claim`"],
+    );
+    // Two constants may or may not be equal.
+    let status =
+        "#[model(if members.is_empty() { \"empty\" } else { \"busy\" })] fn status(&self) -> &'static str {}";
+    check(SET, &[INSERT_AND_REMOVE, status], &["wrong lock:"; 2]);
+    check(SET, &[INSERT_AND_REMOVE, &status.replace("busy", "empty")], &[]);
+}

@@ -3,7 +3,7 @@
 use syn::ExprMethodCall;
 
 use super::expr::strip;
-use super::{Checker, Role, arithmetic, collections, options};
+use super::{Checker, Role, arithmetic, collections, options, results};
 use crate::front::errors::{bail, count, suggest};
 use crate::model::{Expr, ExprKind, Family, Fault, Shape, Type};
 
@@ -113,7 +113,10 @@ impl Checker<'_> {
             Type::Collection(..) if call.method == "clear" => {
                 expect_arguments(call, 0).map(|()| Some(place.write(Expr::default(&ty, call.method.span()))))
             }
-            Type::Collection(Family::Set | Family::Map, _)
+            Type::Collection(Family::Bag, _) if call.method != "retain" => {
+                self.bag_update(&place, call, setup)
+            }
+            Type::Collection(Family::Set | Family::Map | Family::Bag, _)
                 if call.method == "retain" || call.method == "extend" =>
             {
                 self.parallel_update(&place, call, setup).map(Some)
@@ -130,7 +133,10 @@ impl Checker<'_> {
     fn query(&mut self, call: &ExprMethodCall, setup: &mut Vec<Expr>) -> syn::Result<(Type, Option<Expr>)> {
         let (receiver, name) = (self.value(&call.receiver)?, call.method.to_string());
         let ty = receiver.ty.clone();
-        let is_string = matches!(&ty, Type::Opaque(opaque) if opaque.name == "String");
+        let is_string = match &receiver.kind {
+            ExprKind::Named(spelling) => spelling.starts_with('"'),
+            _ => matches!(&ty, Type::Opaque(opaque) if opaque.name == "String"),
+        };
         if IDENTITIES.contains(&name.as_str()) || name == "to_string" && is_string {
             return expect_arguments(call, 0).map(|()| (ty, Some(receiver)));
         }
@@ -140,12 +146,14 @@ impl Checker<'_> {
                 self.over_elements(receiver, call)
             }
             Type::Collection(Family::Values, _) => self.size_method(receiver, call),
+            Type::Collection(Family::Bag, _) => self.bag_method(receiver, call, setup),
             Type::Collection(Family::Seq, _) => self.seq_method(receiver, call, setup),
             Type::Collection(..) => self.table_method(receiver, call, setup),
             _ if matches!(name.as_str(), "min" | "max" | "clamp") => {
                 self.ordering_method(receiver, call, setup).map(Some)
             }
             Type::Data(Shape::Option, _) => self.option_method(receiver, call, setup),
+            Type::Data(Shape::Result, _) => self.result_method(receiver, call, setup),
             Type::Bool => self.bool_method(receiver, call, setup),
             _ if self.types.is_integer(&ty) => self.int_method(receiver, call, setup),
             _ => Ok(None),
@@ -180,6 +188,7 @@ impl Checker<'_> {
             }
             Type::Collection(family, _) => suggest(name, collections::methods(*family)),
             Type::Data(Shape::Option, _) => suggest(name, options::METHODS),
+            Type::Data(Shape::Result, _) => suggest(name, results::METHODS),
             Type::Bool => suggest(name, arithmetic::BOOL_METHODS),
             _ if self.types.is_integer(ty) => suggest(name, arithmetic::INT_METHODS),
             Type::Unknown(_) => "give the value a type, as in `let x: u64 = …`".to_owned(),

@@ -9,8 +9,10 @@ use crate::model::CollectionOp::{self, Greatest, Least};
 use crate::model::{EXCLUDED, Expr, ExprKind, Family, Fault, INCLUDED, IntOp, SOME, Type, UNBOUNDED};
 
 pub(super) fn methods(family: Family) -> Vec<&'static str> {
-    if family == Family::Values {
-        return vec!["all", "any", "filter", "count"];
+    match family {
+        Family::Values => return vec!["all", "any", "filter", "count"],
+        Family::Bag => return super::bags::METHODS.to_vec(),
+        _ => {}
     }
     let common = [
         "all", "any", "filter", "count", "len", "is_empty", "first", "last", "get", "insert", "remove",

@@ -146,10 +146,10 @@ impl Checker<'_> {
                 };
                 (magnitude, negative != digits.starts_with('-'), self.known.types.int(int.suffix()))
             }
-            _ => bail!(
-                written,
-                "a model has constants for integers and `bool` only: pass any other value as an argument"
-            ),
+            _ if negative => {
+                bail!(written, "a model computes with integers only: pass this value as an argument")
+            }
+            _ => return Ok(self.named(written)),
         };
         let ty = ty.map_or_else(|| self.types.fresh_integer(), Type::Int);
         Ok(Expr::leaf(ExprKind::Literal(Literal::Number(magnitude, negative)), &ty, written.span()))

@@ -1,8 +1,9 @@
 //! Paths, and calls of functions and macros.
 
+use quote::ToTokens;
 use syn::parse::ParseStream;
 use syn::spanned::Spanned;
-use syn::{ExprCall, Pat, Token};
+use syn::{ExprCall, Ident, Pat, Token};
 
 use super::expr::strip;
 use super::{Checker, Role};
@@ -18,7 +19,7 @@ fn names(path: &syn::Path) -> (String, String) {
 
 pub(super) fn variant_named(path: &syn::Path) -> Option<(Shape, usize)> {
     let (owner, name) = names(path);
-    [Shape::Option, Shape::Bound].into_iter().find_map(|shape| {
+    [Shape::Option, Shape::Bound, Shape::Result].into_iter().find_map(|shape| {
         let variant = shape.variant_names().iter().position(|known| *known == name)?;
         (owner.is_empty() || owner == format!("{shape:?}")).then_some((shape, variant))
     })
@@ -29,19 +30,29 @@ impl Checker<'_> {
         if let Some((shape, variant)) = variant_named(&written.path) {
             return self.construct(shape, variant, &[], written);
         }
-        if let Some(name) = written.path.get_ident() {
+        let is_variable =
+            |name: &&Ident| !name.to_string().starts_with(char::is_uppercase) || self.is_declared(name);
+        if let Some(name) = written.path.get_ident().filter(is_variable) {
             return self.read(name);
         }
         let (owner, name) = names(&written.path);
         let (literal, int) = match (self.known.types.int(&owner), name.as_str()) {
             (Some(int), "MIN") => (Literal::Min, int),
             (Some(int), "MAX") => (Literal::Max, int),
-            _ => bail!(
-                written,
-                "a model cannot see the value of `{name}`: write it out, or pass it as an argument"
-            ),
+            _ => return Ok(self.named(written)),
         };
         Ok(Expr::leaf(ExprKind::Literal(literal), &Type::Int(int), written.span()))
+    }
+
+    /// A constant whose value the model cannot see, which is all the same for an opaque one.
+    pub(super) fn named(&mut self, written: &impl ToTokens) -> Expr {
+        let spelling = written.to_token_stream().to_string().replace(" :: ", "::");
+        Expr::leaf(ExprKind::Named(spelling), &self.types.fresh(), written.span())
+    }
+
+    /// The type's arguments are yet to be inferred.
+    pub(super) fn unknown_arguments(&mut self, shape: Shape) -> Vec<Type> {
+        (0..if shape == Shape::Result { 2 } else { 1 }).map(|_| self.types.fresh()).collect()
     }
 
     fn construct(
@@ -51,7 +62,7 @@ impl Checker<'_> {
         args: &[&syn::Expr],
         at: &syn::ExprPath,
     ) -> syn::Result<Expr> {
-        let content = [self.types.fresh()];
+        let content = self.unknown_arguments(shape);
         let fields = shape.fields(variant, &content);
         if args.len() != fields.len() {
             bail!(at, "`{}` takes {}", shape.variant_names()[variant], count(fields.len(), "argument"));
@@ -120,6 +131,7 @@ impl Checker<'_> {
         Some(match name {
             "Set" | "HashSet" | "BTreeSet" => Type::collection(Family::Set, key, Type::unit()),
             "Map" | "HashMap" | "BTreeMap" => Type::collection(Family::Map, key, value),
+            "Bag" => Type::collection(Family::Bag, key, Type::Int(self.known.types.usize)),
             "Seq" | "Vec" | "VecDeque" => {
                 Type::collection(Family::Seq, Type::Int(self.known.types.usize), value)
             }
@@ -135,6 +147,11 @@ impl Checker<'_> {
             let (op, operands) = match ty {
                 Type::Collection(Family::Set, _) => {
                     (CollectionOp::Put, [self.typed(element, key)?, Expr::unit(span).some()])
+                }
+                Type::Collection(Family::Bag, _) => {
+                    let member = self.typed(element, key)?;
+                    let member = self.keep(member, &mut setup);
+                    (CollectionOp::Put, [member.clone(), collection.clone().one_more(member)])
                 }
                 Type::Collection(Family::Seq, _) => {
                     (CollectionOp::InsertAt, [self.len(collection.clone()), self.typed(element, value)?])

@@ -2,9 +2,9 @@
 
 use syn::Error;
 
-use super::Checker;
+use super::{Checker, Role};
 use crate::front::limits;
-use crate::model::{CollectionOp, Expr, ExprKind, Family, IntOp, IntType, Literal, Type};
+use crate::model::{CollectionOp, Expr, ExprKind, Family, Field, IntOp, IntType, Literal, Type, Var};
 
 #[derive(Clone)]
 enum Knowledge {
@@ -126,6 +126,14 @@ impl Checker<'_> {
         outcome.map(|()| expr)
     }
 
+    fn varies_by_call(&self, constant: &str) -> bool {
+        let mut words = constant.split(|c: char| !c.is_alphanumeric() && c != '_');
+        !constant.starts_with('"')
+            && words.any(|word| {
+                self.method.is_some_and(|method| method.generics.iter().any(|(name, _)| name == word))
+            })
+    }
+
     fn settle(&self, expr: &mut Expr) -> Result<(), String> {
         let (ty, operand) = (&expr.ty, expr.args.first().map(|arg| &arg.ty));
         let on_collections = operand.is_some_and(Type::contains_collection);
@@ -138,6 +146,28 @@ impl Checker<'_> {
                         .encode(magnitude, negative)
                         .ok_or_else(|| format!("this number does not fit in `{ty}`: use a wider type"))?,
                 });
+            }
+            (ExprKind::Named(name), _) if self.varies_by_call(name) => {
+                return Err(format!("`{name}` can differ from call to call: pass it as an argument"));
+            }
+            (ExprKind::Named(name), Type::Opaque(_)) if !self.role.runs() && self.role != Role::Initial => {
+                let mut named = self.known.named.borrow_mut();
+                let at = named
+                    .iter()
+                    .position(|field| field.name == *name && field.ty == *ty)
+                    .unwrap_or(named.len());
+                if at == named.len() {
+                    named.push(Field { name: name.clone(), ty: ty.clone(), initial: None });
+                }
+                expr.kind = ExprKind::Read(Var::State(self.known.state.len() + at));
+            }
+            (ExprKind::Named(name), Type::Opaque(_)) => {
+                return Err(format!(
+                    "only a model or a predicate can name `{name}`: use an argument, `result` or a capture"
+                ));
+            }
+            (ExprKind::Named(name), _) => {
+                return Err(format!("a model cannot see the value of `{name}`: write it out"));
             }
             (ExprKind::Default, _) if !ty.has_default() => {
                 return Err(format!(

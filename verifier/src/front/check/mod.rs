@@ -1,6 +1,7 @@
 //! Type-checks the expressions in attributes, and lowers them to the core of [`Expr`].
 
 mod arithmetic;
+mod bags;
 mod build;
 mod calls;
 mod collections;
@@ -13,9 +14,10 @@ mod patterns;
 mod places;
 mod quantifiers;
 mod regions;
+mod results;
 mod scope;
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 
 use proc_macro2::Span;
 use syn::{Error, Ident, Pat, Stmt};
@@ -39,6 +41,8 @@ pub(super) struct Declarations {
     pub(super) signatures: Vec<Signature>,
     /// The type of the first lock that spells out its key's, for the bare numbers in others.
     pub(super) key: OnceCell<Type>,
+    /// The constants of opaque types that have been named. They follow the state, as fields.
+    pub(super) named: RefCell<Vec<Field>>,
 }
 
 /// The attribute that an expression is in.

@@ -7,7 +7,8 @@ use super::calls::expect_arguments;
 use super::places::Place;
 use crate::model::{Expr, Fault, SOME, Type};
 
-pub(super) const METHODS: [&str; 21] = [
+pub(super) const METHODS: [&str; 22] = [
+    "ok_or",
     "and",
     "and_then",
     "expect",
@@ -51,6 +52,7 @@ impl Checker<'_> {
         };
         let (if_some, if_none) = match name.as_str() {
             "is_some" => return expect_arguments(call, 0).map(|()| Some(is_some)),
+            "ok_or" => return self.ok_or(option, call, setup).map(Some),
             "is_none" => return expect_arguments(call, 0).map(|()| Some(is_some.not())),
             "is_some_and" | "is_none_or" => {
                 (applied(self, 0, 1, &Type::Bool)?, Expr::bool(name == "is_none_or", span))

@@ -110,7 +110,15 @@ impl Checker<'_> {
     }
 
     fn equal_to(&mut self, constant: &syn::Expr, value: Expr) -> syn::Result<Expr> {
-        Ok(self.typed(constant, &value.ty)?.equals(value))
+        let expected = self.typed(constant, &value.ty)?;
+        // Whether it matches need not be `==`: a float does not, nor need a type's own `PartialEq`.
+        if let ExprKind::Named(name) = &expected.kind {
+            bail!(
+                constant,
+                "a model cannot see into `{name}` to match on it: bind a name, and compare it in a guard"
+            );
+        }
+        Ok(expected.equals(value))
     }
 
     /// `value` must be free to copy.
@@ -142,10 +150,10 @@ impl Checker<'_> {
         let Some((shape, variant)) = variant_named(path) else {
             bail!(
                 path,
-                "a model sees inside `Option` and `Bound` only, and cannot see constants: bind a name and compare it in a guard"
+                "a model sees inside `Option`, `Result` and `Bound` only, and cannot see constants: bind a name and compare it in a guard"
             );
         };
-        let ty = Type::Data(shape, [self.types.fresh()].into());
+        let ty = Type::Data(shape, self.unknown_arguments(shape).into());
         let value = self.expect(value, &ty, path)?;
         Ok(value.clone().is(variant).and(self.fields(variant, fields, value, path, bindings)?))
     }

@@ -47,7 +47,7 @@ impl Checker<'_> {
         let entry = self.variable(&Type::tuple(collection.ty.arguments().to_vec()), call.method.span());
         let [key, value] = [0, 1].map(|at| entry.clone().field(0, at));
         let inputs = match collection.ty {
-            Type::Collection(Family::Set, _) => vec![key],
+            Type::Collection(Family::Set | Family::Bag, _) => vec![key],
             Type::Collection(Family::Map, _) if apart => vec![key, value],
             Type::Collection(Family::Map, _) => vec![entry.clone()],
             _ => vec![value],

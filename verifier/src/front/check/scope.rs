@@ -65,6 +65,12 @@ impl Checker<'_> {
         value.with(ExprKind::Let(self.slots - 1), [], Type::unit())
     }
 
+    pub(super) fn is_declared(&self, name: &Ident) -> bool {
+        let name = name.unraw().to_string();
+        self.scope.iter().any(|local| local.name == name)
+            || self.known.state.iter().any(|field| field.name == name)
+    }
+
     pub(super) fn read(&self, name: &Ident) -> syn::Result<Expr> {
         let (var, ty, _) = self.look_up(name)?;
         Ok(self.read_var(var, ty, name.span()))
@@ -91,7 +97,7 @@ impl Checker<'_> {
     fn look_up(&self, name: &Ident) -> syn::Result<(Var, &Type, bool)> {
         let text = name.unraw().to_string();
         let state = &self.known.state;
-        let field = state.iter().position(|field| field.name.unraw() == text);
+        let field = state.iter().position(|field| field.name == text);
         let mut locals = self.scope.iter().rev().filter(|local| local.name == text);
         match (locals.next(), field) {
             (Some(local), Some(_)) if local.origin == Origin::Given && !self.role.runs() => {
@@ -123,15 +129,11 @@ impl Checker<'_> {
     }
 
     fn unknown_name(&self, name: &str) -> String {
-        let fields =
-            self.known.state.iter().filter(|_| !self.role.runs()).map(|field| field.name.to_string());
+        let fields = self.known.state.iter().filter(|_| !self.role.runs()).map(|field| field.name.clone());
         match name {
             "self" => "a model knows the abstract state, not `self`: use the names in `#[state]`".to_owned(),
             "result" if self.role == Role::Model => {
                 "a model's value is the result: end it with that value".to_owned()
-            }
-            _ if name.starts_with(char::is_uppercase) => {
-                format!("a model cannot see the value of `{name}`: write it out")
             }
             _ => format!(
                 "unknown name `{name}`: {}",
