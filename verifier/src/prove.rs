@@ -1,6 +1,6 @@
 //! Decides one obligation: asks the solver, and believes a counterexample only once it has replayed.
 
-use crate::interp::{Value, Violation, probe, replay, shrink, size};
+use crate::interp::{Value, Violation, probe, replay, shrink, size, trials};
 use crate::logic::{Answer, Effort, Grounding, Solver, Term, decide};
 use crate::model::Model;
 use crate::obligation::Obligation;
@@ -30,12 +30,13 @@ pub(crate) enum Obstacle {
 }
 
 pub(crate) fn prove(model: &Model, obligation: Obligation, solver: Solver, work_limit: u64) -> Verdict {
-    let effort = Effort { solver, grounding: Grounding::Keys, work_left: work_limit, clauses: 0 };
+    let effort = Effort { solver, grounding: Grounding::Keys, work_left: work_limit };
     let mut search = Search { model, obligation, question: Question::new(model, obligation), effort };
-    let fails = |inputs: &[Value]| replay(model, obligation, inputs).is_some();
     // Hard arithmetic that is wrong is usually wrong at the edges, where guessing finds it.
     let found = search.run().or_else(|obstacle| {
-        probe(&obligation.inputs(model), fails).map(|inputs| Some(shrink(inputs, fails))).ok_or(obstacle)
+        probe(&obligation.inputs(model), trials(model, obligation))
+            .map(|inputs| Some(shrink(inputs, trials(model, obligation))))
+            .ok_or(obstacle)
     });
     match found {
         Ok(None) => Verdict::Proved,
@@ -86,7 +87,7 @@ impl Search<'_> {
             assignment.spread();
             self.question.decode(&assignment).filter(|inputs| fails(inputs))
         });
-        Ok(Some(shrink(inputs.ok_or(Obstacle::NoReplay)?, fails)))
+        Ok(Some(shrink(inputs.ok_or(Obstacle::NoReplay)?, trials(self.model, self.obligation))))
     }
 
     /// Shrinking changes one thing at a time, so the solver may still find a smaller state.

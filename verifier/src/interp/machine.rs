@@ -163,7 +163,7 @@ impl<'a> Machine<'a> {
 
     fn satisfies(&mut self, variable: &Expr, value: Value, condition: &Expr) -> Outcome<bool> {
         self.store(variable.slot(), value);
-        Ok(self.world.spend(1) && self.eval(condition)?.is_true())
+        Ok(self.world.spend() && self.eval(condition)?.is_true())
     }
 
     fn filter(&mut self, collection: &Expr, entry: &Expr, condition: &Expr) -> Outcome<Value> {

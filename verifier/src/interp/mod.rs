@@ -14,7 +14,7 @@ mod world;
 pub(crate) use locks::HeldLock;
 pub(crate) use machine::{Failure, Step};
 pub(crate) use probe::probe;
-pub(crate) use replay::{Broken, Order, Violation, replay};
+pub(crate) use replay::{Broken, Order, Violation, replay, trials};
 pub(crate) use sequence::Sequence;
 pub(crate) use shrink::{shrink, size};
 pub(crate) use table::Table;

@@ -1,7 +1,9 @@
 //! Tries an obligation on one state and one choice of arguments.
 
+use std::cell::Cell;
+
 use super::machine::{Blame, Machine};
-use super::world::World;
+use super::world::{FUEL, World};
 use super::{Failure, HeldLock, Step, Value};
 use crate::model::Model;
 use crate::obligation::{Obligation, Party};
@@ -67,9 +69,25 @@ pub(crate) struct Order {
 
 /// `inputs` are of the types that [`Obligation::inputs`] gives.
 pub(crate) fn replay(model: &Model, obligation: Obligation, inputs: &[Value]) -> Option<Violation> {
-    let world = World::new(model, inputs);
-    let (state, args) = inputs[..inputs.len() - model.quantified.len()].split_at(model.state.len());
-    violation(&world, obligation, state, args).filter(|_| !world.unsure.get())
+    replay_in(&World::new(model, inputs), obligation, inputs)
+}
+
+/// Tells whether inputs break the obligation, for a search that tries many. Once their quantifiers
+/// have cost too much in all, it says no.
+pub(crate) fn trials(model: &Model, obligation: Obligation) -> impl Fn(&[Value]) -> bool {
+    let spent = Cell::new(0);
+    move |inputs| {
+        let world = World::new(model, inputs);
+        let fails = spent.get() < 3 * FUEL && replay_in(&world, obligation, inputs).is_some();
+        spent.set(spent.get() + world.spent());
+        fails
+    }
+}
+
+fn replay_in(world: &World<'_>, obligation: Obligation, inputs: &[Value]) -> Option<Violation> {
+    let (state, args) =
+        inputs[..inputs.len() - world.model.quantified.len()].split_at(world.model.state.len());
+    violation(world, obligation, state, args).filter(|_| !world.unsure.get())
 }
 
 fn violation(

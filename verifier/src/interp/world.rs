@@ -7,7 +7,7 @@ use super::Value;
 use crate::model::{Expr, ExprKind, IntType, Model, Type};
 
 /// How many conditions one replay may evaluate.
-const FUEL: u128 = 30_000;
+pub(super) const FUEL: u128 = 30_000;
 
 pub(super) struct World<'a> {
     pub(super) model: &'a Model,
@@ -52,9 +52,13 @@ impl<'a> World<'a> {
         }
     }
 
-    /// Whether there is fuel for this many more conditions.
-    pub(super) fn spend(&self, conditions: u128) -> bool {
-        let left = self.fuel.get().checked_sub(conditions);
+    pub(super) fn spent(&self) -> u128 {
+        FUEL - self.fuel.get()
+    }
+
+    /// Whether there is fuel for one more condition.
+    pub(super) fn spend(&self) -> bool {
+        let left = self.fuel.get().checked_sub(1);
         self.fuel.set(left.unwrap_or(0));
         self.unsure.set(self.unsure.get() || left.is_none());
         left.is_some()

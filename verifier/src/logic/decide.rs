@@ -1,17 +1,17 @@
 //! The whole way from a formula to an answer.
 
 use super::blast::{Blasted, blast};
-use super::ground::{Counted, Grounding, ground};
+use super::counts::Counted;
+use super::ground::{Grounding, ground};
 use super::solver::Outcome;
 use super::{Op, Solver, Sort, Term, Terms, split};
 
-/// How hard to try, and what has been spent.
+/// How hard to try.
 pub(crate) struct Effort {
     pub(crate) solver: Solver,
     pub(crate) grounding: Grounding,
     /// A conflict costs one unit for each thousand clauses or part of it, roughly as it takes time.
     pub(crate) work_left: u64,
-    pub(crate) clauses: usize,
 }
 
 pub(crate) enum Answer {
@@ -35,7 +35,6 @@ pub(crate) fn decide(terms: &mut Terms, formula: Term, effort: &mut Effort) -> A
             let cost = blasted.circuit.clauses.div_ceil(1000) as u64;
             let work = if is_alone { effort.work_left } else { effort.work_left.min(share) };
             let (outcome, conflicts) = effort.solver.solve(&blasted.circuit, work.div_ceil(cost));
-            effort.clauses += blasted.circuit.clauses;
             effort.work_left = effort.work_left.saturating_sub(conflicts * cost);
             match outcome {
                 Outcome::Unsatisfiable => {}

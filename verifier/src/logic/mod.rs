@@ -6,6 +6,7 @@
 
 mod blast;
 mod circuit;
+mod counts;
 mod decide;
 mod ground;
 mod linear;

@@ -108,7 +108,7 @@ pub(crate) struct Terms {
     shared: Vec<Binder>,
     functions: u32,
     /// Set once a limit is passed, after which no answer counts.
-    pub(super) exhausted: bool,
+    pub(crate) exhausted: bool,
 }
 
 impl std::ops::Index<Term> for Terms {

@@ -11,6 +11,8 @@ use crate::model::{self, Expr, ExprKind, Type};
 impl Machine<'_> {
     pub(super) fn quantifier(&mut self, expr: &Expr) -> Sym {
         match (&expr.kind, &expr.args[..]) {
+            // Nested conditions multiply, and by now no answer counts.
+            _ if self.terms.exhausted => Sym::filler(self.terms, &expr.ty),
             (ExprKind::Filter, [collection, entry, condition]) => {
                 let Sym::Collection(collection) = self.eval(collection) else {
                     unreachable!("only a collection is filtered")

@@ -341,3 +341,15 @@ fn a_method_can_fail_with_a_constant_of_its_own_type() {
     check(SET, &[INSERT_AND_REMOVE, status], &["wrong lock:"; 2]);
     check(SET, &[INSERT_AND_REMOVE, &status.replace("busy", "empty")], &[]);
 }
+
+#[test]
+fn quantifiers_that_multiply_end_in_a_finding() {
+    let nested = (0..20).fold("true".to_owned(), |inner, _| format!("s.all(|x| {inner})"));
+    let deep = format!(
+        "#[model(let mut s = members; s.insert(y); {nested} && s.contains(z))] fn deep(&self, y: K, z: K) -> bool {{}}"
+    );
+    check(SET, &[INSERT_AND_REMOVE, &deep], &[""; 3]);
+    let wide =
+        "#[model(exists(|a: u8, b: u8, c: u8| a ^ b == c && members.contains(a)))] fn wide(&self) -> bool {}";
+    check("#[state(members: Set<u8>)]", &[&set_of("u8"), wide], &["undecided:"; 2]);
+}
