@@ -143,7 +143,7 @@ fn an_old_waiter_is_not_starved_by_a_faster_rival() {
     thread::scope(|scope| {
         scope.spawn(move || {
             atomically(|tx| {
-                cue.recv().unwrap();
+                _ = cue.recv();
                 queue.pop(tx).inspect_err(|_| _ = retried.send(()))
             });
         });
@@ -154,8 +154,9 @@ fn an_old_waiter_is_not_starved_by_a_faster_rival() {
             would_wait(|tx| queue.pop_front(tx))
         };
         let round = (0..8).position(rival_is_held_back);
-        go.send(()).unwrap();
+        // Whatever came of it, the waiter must be able to finish.
         drop(go);
+        atomically(|tx| queue.push(tx, ()));
         assert_eq!(round, Some(1));
     });
 }
