@@ -6,7 +6,6 @@ use std::sync::{Mutex, MutexGuard};
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 
 use super::unpoisoned;
 
@@ -47,13 +46,12 @@ impl<K: Hash + Eq, V> Shards<K, V> {
     #[inline]
     pub(super) fn insert(&self, key: K, value: V) -> Option<V> {
         let (mut table, hash) = self.table(&key);
-        match table.entry(hash, |entry| entry.0 == key, |entry| self.hasher.hash_one(&entry.0)) {
-            Entry::Occupied(entry) => Some(std::mem::replace(&mut entry.into_mut().1, value)),
-            Entry::Vacant(entry) => {
-                entry.insert((key, value));
-                None
-            }
+        // Not `entry`, which grows a full table even if the key is there.
+        if let Some(entry) = table.find_mut(hash, |entry| entry.0 == key) {
+            return Some(std::mem::replace(&mut entry.1, value));
         }
+        table.insert_unique(hash, (key, value), |entry| self.hasher.hash_one(&entry.0));
+        None
     }
 
     /// Lets `change` work on the key's value, or on a default one, and say whether it stays.
