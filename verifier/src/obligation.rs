@@ -58,16 +58,7 @@ impl Obligation {
             );
             all.extend((undo_calls(method).len() > 1).then_some(Self::Covers(at)));
         }
-        let parties = parties(model);
-        for (at, &(a, a_changes, a_is_plain)) in parties.iter().enumerate() {
-            for &(b, _, b_is_plain) in
-                parties[at..].iter().filter(|(_, b_changes, _)| a_changes || *b_changes)
-            {
-                all.push(Self::Swap([a, b]));
-                // Locks that follow from the arguments are the same in either order.
-                all.extend((a != b && !(a_is_plain && b_is_plain)).then_some(Self::Swap([b, a])));
-            }
-        }
+        all.extend(pairs(&parties(model), |a, b| a.changes || b.changes).map(Self::Swap));
         all.extend(
             (0..model.conflicts.len()).flat_map(|at| [Self::PredicateDefined(at), Self::Conflict(at)]),
         );
@@ -76,16 +67,9 @@ impl Obligation {
 
     /// The claims that a sound model need not meet, but a frugal one does.
     pub fn advice(model: &Model) -> Vec<Self> {
-        let calls: Vec<_> =
-            parties(model).into_iter().filter(|(party, ..)| party.undo_site.is_none()).collect();
-        let mut all: Vec<_> = (0..model.conflicts.len()).map(Self::Precise).collect();
-        for (at, &(a, _, a_is_plain)) in calls.iter().enumerate() {
-            for &(b, _, b_is_plain) in &calls[at..] {
-                all.push(Self::Tight([a, b]));
-                all.extend((a != b && !(a_is_plain && b_is_plain)).then_some(Self::Tight([b, a])));
-            }
-        }
-        all
+        let parties = parties(model);
+        let calls = pairs(&parties, |a, b| a.party.undo_site.is_none() && b.party.undo_site.is_none());
+        (0..model.conflicts.len()).map(Self::Precise).chain(calls.map(Self::Tight)).collect()
     }
 
     /// The same claim about the same two calls in the other order.
@@ -151,23 +135,45 @@ fn undo_calls(method: &Method) -> Vec<(usize, usize)> {
     calls
 }
 
-/// Each party, with whether it may change the state, and whether its arguments settle its locks and choices.
-fn parties(model: &Model) -> Vec<(Party, bool, bool)> {
+/// A party, with what decides which questions it takes.
+struct Profile {
+    party: Party,
+    /// It may change the state.
+    changes: bool,
+    /// Its arguments settle its locks and its choices.
+    is_plain: bool,
+}
+
+fn parties(model: &Model) -> Vec<Profile> {
     let changes = |method: usize| model.methods[method].effect.expr.assigns_state();
     let mut parties = Vec::new();
     for (at, method) in model.methods.iter().enumerate().filter(|(_, method)| !method.undo_only) {
         let is_plain = method.captures.is_empty() && method.choices.is_empty() && !method.locks_read_result();
-        parties.push((Party { method: at, undo_site: None }, changes(at), is_plain));
+        parties.push(Profile {
+            party: Party { method: at, undo_site: None },
+            changes: changes(at),
+            is_plain,
+        });
         let calls = undo_calls(method);
         for &(site, callee) in
             calls.iter().filter(|&&(_, callee)| calls.len() > 1 && model.methods[callee].undo_only)
         {
-            parties.push((
-                Party { method: at, undo_site: Some(site) },
-                changes(callee),
-                model.methods[callee].choices.is_empty(),
-            ));
+            let party = Party { method: at, undo_site: Some(site) };
+            parties.push(Profile {
+                party,
+                changes: changes(callee),
+                is_plain: model.methods[callee].choices.is_empty(),
+            });
         }
     }
     parties
+}
+
+/// The pairs that `matter`, each in both orders unless the two would be the same question.
+fn pairs(parties: &[Profile], matter: fn(&Profile, &Profile) -> bool) -> impl Iterator<Item = [Party; 2]> {
+    let all = parties.iter().enumerate().flat_map(|(at, a)| parties[at..].iter().map(move |b| (a, b)));
+    all.filter(move |(a, b)| matter(a, b)).flat_map(|(a, b)| {
+        let order_matters = a.party != b.party && !(a.is_plain && b.is_plain);
+        std::iter::once([a.party, b.party]).chain(order_matters.then_some([b.party, a.party]))
+    })
 }

@@ -62,8 +62,8 @@ impl HeldLocks {
     }
 
     #[inline]
-    fn request(&mut self, mode: Mode, insist: bool) -> Request<'_> {
-        Request { owner: self.owner, mode, insist, watchers: &mut self.watchers }
+    fn request(&mut self, mode: Mode) -> Request<'_> {
+        Request { owner: self.owner, mode, insist: self.owner.is_senior(), watchers: &mut self.watchers }
     }
 
     #[inline(always)]
@@ -90,9 +90,8 @@ impl HeldLocks {
         mode: Mode,
         method: &'static Method,
     ) -> Result<Grant, Refusal> {
-        let mut insist = self.owner.is_senior();
         loop {
-            match hashed::acquire(id, &mut self.request(mode, insist)) {
+            match hashed::acquire(id, &mut self.request(mode)) {
                 hashed::Answer::Granted { new, stronger, watched } => {
                     if new {
                         self.hashed.push(id);
@@ -100,7 +99,7 @@ impl HeldLocks {
                     return Ok(Grant { stronger, watched });
                 }
                 hashed::Answer::Blocked { blocker, wanted } => {
-                    insist = self.wait(blocker, wanted.then_some(Place::Hashed(id)), method)?;
+                    self.wait(blocker, wanted.then_some(Place::Hashed(id)), method)?;
                 }
             }
         }
@@ -140,9 +139,8 @@ impl HeldLocks {
         mode: Mode,
         method: &'static Method,
     ) -> Result<Grant, Refusal> {
-        let mut insist = self.owner.is_senior();
         while let Some(mut entries) = locks.lock_first() {
-            let survey = entries.survey(&region, &mut self.request(mode, insist));
+            let survey = entries.survey(&region, &mut self.request(mode));
             if survey.crowded && locks.stretches().is_none() {
                 locks.sample(&region, &entries);
             }
@@ -153,8 +151,8 @@ impl HeldLocks {
                 (None, Some(_)) => break,
                 (Some(blocker), stretches) => {
                     // After the cut, nobody can overtake in the first table.
-                    let wanted = insist && stretches.is_none();
-                    insist = self.wait_for_range(
+                    let wanted = self.owner.is_senior() && stretches.is_none();
+                    self.wait_for_range(
                         &locks.first,
                         entries,
                         wanted.then_some((&region, mode)),
@@ -169,12 +167,17 @@ impl HeldLocks {
         for (table, region) in tables.iter().zip(std::iter::repeat_n(region, tables.len())) {
             grant.stronger |= loop {
                 let mut entries = table.lock();
-                let survey = entries.survey(&region, &mut self.request(mode, insist));
+                let survey = entries.survey(&region, &mut self.request(mode));
                 let Some(blocker) = survey.blocker.filter(|_| !survey.covered) else {
                     break self.grant_range(table, &mut entries, &survey, region, mode).stronger;
                 };
-                insist =
-                    self.wait_for_range(table, entries, insist.then_some((&region, mode)), blocker, method)?;
+                self.wait_for_range(
+                    table,
+                    entries,
+                    self.owner.is_senior().then_some((&region, mode)),
+                    blocker,
+                    method,
+                )?;
             };
         }
         Ok(grant)
@@ -206,7 +209,7 @@ impl HeldLocks {
         want: Option<(&R, Mode)>,
         blocker: Blocker,
         method: &'static Method,
-    ) -> Result<bool, Refusal> {
+    ) -> Result<(), Refusal> {
         let is_new = want.is_some_and(|(region, mode)| {
             entries.record(self.owner, Claim::Wanted, region.clone(), mode.excludes)
         });
@@ -214,21 +217,20 @@ impl HeldLocks {
         self.wait(blocker, is_new.then(|| Place::Ranges(table.clone())), method)
     }
 
-    /// Returns whether the next try should insist.
     #[cold]
     fn wait(
         &mut self,
         blocker: Blocker,
         wanted: Option<Place>,
         method: &'static Method,
-    ) -> Result<bool, Refusal> {
+    ) -> Result<(), Refusal> {
         self.pending.extend(wanted.map(|place| (place, Claim::Wanted)));
         let outcome = self.patience.wait(self.owner, self.count(), blocker);
         #[cfg(feature = "stats")]
         crate::stats::count_conflict(method, matches!(outcome, Err(Refusal::GiveWay(_))));
         #[cfg(not(feature = "stats"))]
         let _ = method;
-        outcome.map(|()| self.owner.is_senior())
+        outcome
     }
 
     /// Ends the attempt, and wakes the `watchers`.

@@ -8,7 +8,7 @@ use proc_macro2::Span;
 use super::table::Run;
 use super::world::World;
 use super::{HeldLock, Table, Value};
-use crate::model::{CollectionOp, Expr, ExprKind, Fault, IntOp, Method, Model, Type, Var};
+use crate::model::{Blame, CollectionOp, Expr, ExprKind, Fault, IntOp, Method, Type, Var};
 
 /// A side condition that did not hold.
 #[derive(Debug, Clone, Copy)]
@@ -16,15 +16,6 @@ pub(crate) struct Failure {
     pub(crate) fault: Fault,
     pub(crate) span: Span,
     pub(super) blame: Blame,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Blame {
-    Own,
-    /// Another method's, which answers for it itself.
-    Callee,
-    /// Nobody's: the inputs make a choice that the model does not allow here.
-    Choice,
 }
 
 pub(super) type Outcome<T> = Result<T, Failure>;
@@ -43,7 +34,6 @@ pub(crate) struct Step {
 }
 
 pub(super) struct Machine<'a> {
-    model: &'a Model,
     world: &'a World<'a>,
     /// Those of the running call or inverse.
     choices: Vec<Value>,
@@ -57,7 +47,6 @@ pub(super) struct Machine<'a> {
 impl<'a> Machine<'a> {
     pub(super) fn new(world: &'a World<'a>, state: &[Value]) -> Self {
         Self {
-            model: world.model,
             world,
             choices: Vec::new(),
             state: state.to_vec(),
@@ -76,7 +65,7 @@ impl<'a> Machine<'a> {
 
     /// `inputs` are the arguments and then the choices.
     pub(super) fn call(&mut self, index: usize, inputs: &[Value]) -> Outcome<Step> {
-        let method: &Method = &self.model.methods[index];
+        let method: &Method = &self.world.model.methods[index];
         let (args, choices) = inputs.split_at(method.params.len());
         let (mut frame, mut locks) = (args.to_vec(), Vec::new());
         for capture in &method.captures {
@@ -107,7 +96,7 @@ impl<'a> Machine<'a> {
     }
 
     fn call_another(&mut self, method: usize, args: &[Value], choices: &[Value]) -> Outcome<Step> {
-        let inputs = [args, &choices[..self.model.methods[method].choices.len()]].concat();
+        let inputs = [args, &choices[..self.world.model.methods[method].choices.len()]].concat();
         self.call(method, &inputs).map_err(|failure| {
             if failure.blame == Blame::Own { Failure { blame: Blame::Callee, ..failure } } else { failure }
         })
@@ -115,7 +104,7 @@ impl<'a> Machine<'a> {
 
     /// Runs the call's inverse, and returns the calls that it made with their sites.
     pub(super) fn undo(&mut self, step: &Step) -> Outcome<Vec<(usize, Step)>> {
-        let method = &self.model.methods[step.method];
+        let method = &self.world.model.methods[step.method];
         if let Some(inverse) = &method.inverse {
             self.choices = step.choices[method.choices.len()..].to_vec();
             self.evaluate(
@@ -137,14 +126,9 @@ impl<'a> Machine<'a> {
             (ExprKind::Exists, [variable, condition]) => self.exists(variable, condition).map(Value::Bool),
             (ExprKind::Choose(at), [variable, condition]) => {
                 let choice = self.choices[*at].clone();
-                if !self.exists(variable, condition)?
-                    && !self.satisfies(variable, choice.clone(), condition)?
-                {
-                    return Err(fail(Blame::Own));
-                }
-                self.satisfies(variable, choice.clone(), condition)?
-                    .then_some(choice)
-                    .ok_or(fail(Blame::Choice))
+                let has_candidate = self.exists(variable, condition)?;
+                let blame = if has_candidate { Blame::Choice } else { Blame::Own };
+                self.satisfies(variable, choice.clone(), condition)?.then_some(choice).ok_or(fail(blame))
             }
             _ => {
                 let mut args = Vec::new();
@@ -263,7 +247,7 @@ impl<'a> Machine<'a> {
         use CollectionOp as Op;
         let table = |table: Table| Value::Table(Rc::new(table));
         match (op, collection, args) {
-            (Op::Len, Value::Table(table), _) => Value::int(self.model.usize, table.len()),
+            (Op::Len, Value::Table(table), _) => Value::int(self.world.model.usize, table.len()),
             (Op::Get, Value::Table(table), [key]) => Value::option(table.get(key).cloned()),
             (Op::Put, Value::Table(old), [key, value]) => table(old.put(key, value.fields().first())),
             (Op::Least, Value::Table(table), _) => {
@@ -276,18 +260,18 @@ impl<'a> Machine<'a> {
                 table(whole.within(start.as_bound(), end.as_bound()))
             }
             (Op::Keys, Value::Table(map), _) => table(map.keys()),
-            (Op::Total, Value::Table(bag), _) => Value::int(self.model.usize, bag.total()),
+            (Op::Total, Value::Table(bag), _) => Value::int(self.world.model.usize, bag.total()),
             (Op::Values, Value::Table(_), _) => collection.clone(),
             (Op::Inhabited, Value::Table(table), _) => Value::Bool(table.len() > 0),
             (Op::Union, Value::Table(old), [Value::Table(new)]) => table(old.union(new)),
             (Op::Values, Value::Seq(seq), _) => {
                 let run = |index: &mut u128, (value, count): &(Value, u128)| {
-                    let first = Value::int(self.model.usize, std::mem::replace(index, *index + count));
+                    let first = Value::int(self.world.model.usize, std::mem::replace(index, *index + count));
                     Some(Run { first, count: *count, value: value.clone() })
                 };
                 table(Table::from_runs(seq.runs().iter().scan(0, run).collect()))
             }
-            (Op::Len, Value::Seq(seq), _) => Value::int(self.model.usize, seq.len()),
+            (Op::Len, Value::Seq(seq), _) => Value::int(self.world.model.usize, seq.len()),
             (Op::Get, Value::Seq(seq), [index]) => Value::option(seq.get(index.bits())),
             (Op::HasValue, Value::Seq(seq), [item]) => {
                 Value::Bool(seq.runs().iter().any(|run| run.0 == *item))

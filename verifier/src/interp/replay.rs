@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
-use super::machine::{Blame, Machine};
+use super::machine::Machine;
 use super::world::{FUEL, World};
 use super::{Failure, HeldLock, Step, Value};
-use crate::model::Model;
+use crate::model::{Blame, Model};
 use crate::obligation::{Obligation, Party};
 
 /// How an obligation failed. All of it starts from the state in the inputs, but for the first.

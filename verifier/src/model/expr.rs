@@ -159,6 +159,16 @@ pub enum Fault {
     Assertion,
 }
 
+/// Whose fault it is that a run stops.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Blame {
+    Own,
+    /// Another method's, which answers for it itself.
+    Callee,
+    /// Nobody's: the inputs make a choice that the model does not allow here.
+    Choice,
+}
+
 /// A lock, without its keys.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Lock {

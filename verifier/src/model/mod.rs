@@ -4,6 +4,7 @@ mod expr;
 mod int;
 mod types;
 
+pub(crate) use expr::Blame;
 pub use expr::{CollectionOp, Expr, ExprKind, Extent, Fault, Literal, Lock, Var};
 pub use int::{IntOp, IntType};
 pub(crate) use types::{ERR, EXCLUDED, INCLUDED, NONE, OK, SOME, UNBOUNDED};

@@ -3,7 +3,7 @@
 use super::locks::{Column, Edge, Held};
 use super::value::{Sym, Variant, sort};
 use crate::logic::{Sort, Term, Terms};
-use crate::model::{Expr, ExprKind, IntOp, Model, Type, Var};
+use crate::model::{Blame, Expr, ExprKind, IntOp, Model, Type, Var};
 
 /// A call that has been made.
 #[derive(Clone)]
@@ -29,15 +29,6 @@ pub(super) struct UndoCall {
 pub(super) struct Fault {
     pub(super) when: Term,
     pub(super) blame: Blame,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Blame {
-    Own,
-    /// Another method's, which answers for it itself.
-    Callee,
-    /// Nobody's: the inputs make a choice that the model does not allow here.
-    Choice,
 }
 
 impl Call {

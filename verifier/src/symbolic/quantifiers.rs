@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::collection::Collection;
-use super::machine::{Blame, Fault, Machine};
+use super::machine::{Fault, Machine};
 use super::value::{Sym, leaf_sorts};
 use crate::logic::{Binder, Term, Terms};
-use crate::model::{self, Expr, ExprKind, Type};
+use crate::model::{self, Blame, Expr, ExprKind, Type};
 
 impl Machine<'_> {
     pub(super) fn quantifier(&mut self, expr: &Expr) -> Sym {

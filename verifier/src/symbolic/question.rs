@@ -5,10 +5,10 @@
 
 use super::collection::Collection;
 use super::locks::{Held, conflict};
-use super::machine::{Blame, Call, Machine, UndoCall};
+use super::machine::{Call, Machine, UndoCall};
 use super::value::Sym;
 use crate::logic::{Sort, Term, Terms};
-use crate::model::{Model, Type};
+use crate::model::{Blame, Model, Type};
 use crate::obligation::{Obligation, Party};
 
 pub(crate) struct Question {
