@@ -24,6 +24,9 @@
 
 pub mod collections;
 
+/// See [your own types](boost#your-own-types).
+///
+pub use txboost_macros::Transparent;
 /// Makes a concurrent collection transactional, once its locks and inverses are proved.
 ///
 #[doc = include_str!("../docs/reference.md")]

@@ -7,32 +7,25 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
-use syn::{Attribute, ImplItem, ImplItemFn, ItemImpl, Meta, Token};
+use syn::{Attribute, Meta, Token};
+use txboost_verifier::front::{Item, MethodMut, is_modelling};
 
 /// `None` if no condition is left that matters to the model.
-pub(crate) fn split(item: &ItemImpl, boost: &TokenStream) -> Option<TokenStream> {
-    let methods = item
-        .items
-        .iter()
-        .filter_map(|member| if let ImplItem::Fn(method) = member { Some(method) } else { None });
-    let mut attributes = methods.filter(|method| may_be_modelled(method)).flat_map(|method| &method.attrs);
-    let (condition, _) = attributes.find_map(conditional)?;
+pub(crate) fn split(item: &mut Item, boost: &TokenStream) -> Option<TokenStream> {
+    let mut first = None;
+    item.retain_methods(|MethodMut { attrs, .. }| {
+        if first.is_none() && attrs.iter().any(|it| is_modelling(it) || it.path().is_ident("cfg_attr")) {
+            first = attrs.iter().find_map(conditional);
+        }
+        true
+    });
+    let (condition, _) = first?;
     let [holds, fails] = [true, false].map(|holds| {
         let mut item = item.clone();
-        item.items.retain_mut(|member| match member {
-            ImplItem::Fn(method) => resolve(&mut method.attrs, &condition.to_string(), holds),
-            _ => true,
-        });
+        item.retain_methods(|method| resolve(method.attrs, &condition.to_string(), holds));
         item
     });
-    Some(quote!(#[cfg(#condition)] #boost #holds #[cfg(not(#condition))] #boost #fails))
-}
-
-fn may_be_modelled(method: &ImplItemFn) -> bool {
-    method
-        .attrs
-        .iter()
-        .any(|attribute| ["model", "cfg_attr"].iter().any(|name| attribute.path().is_ident(name)))
+    Some(quote!(#[cfg(#condition)] #[#boost] #holds #[cfg(not(#condition))] #[#boost] #fails))
 }
 
 /// The condition of a `cfg`, or of a `cfg_attr` together with its attributes.

@@ -5,7 +5,9 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
-use txboost_verifier::model::{Expr, ExprKind, IntOp, IntType, Lock, Method, Model, Shape, Type, Var};
+use txboost_verifier::model::{
+    Declared, Expr, ExprKind, IntOp, IntType, Lock, Model, Real, Shape, Type, Var,
+};
 
 use crate::lock_plan::{Hashed, LockPlan, Mode, Name};
 use crate::paths::{hidden, near, owned_type, respanned, variant};
@@ -15,12 +17,15 @@ use crate::views::{Borrows, own, pass, view, view_type};
 #[derive(Clone, Copy)]
 pub(crate) struct Code<'a> {
     pub(crate) model: &'a Model,
-    pub(crate) plan: &'a LockPlan<'a>,
+    /// For each lock space.
+    pub(crate) plans: &'a [LockPlan<'a>],
     pub(crate) plumbing: &'a TokenStream,
     /// Those of the method whose arguments are being viewed.
     pub(crate) borrows: Borrows<'a>,
     /// The collection's type.
     pub(crate) raw: &'a syn::Type,
+    /// Whether the code is an inverse's, which is given the collection.
+    pub(crate) undoes: bool,
 }
 
 /// The variable that holds the view in a slot of the frame.
@@ -28,9 +33,19 @@ pub(crate) fn slot(slot: usize) -> Ident {
     hidden(slot)
 }
 
-/// The variable that owns what a call of an inverse returned.
-pub(crate) fn returned(site: usize) -> Ident {
-    hidden(format!("returned{site}"))
+/// Declares the variables that own what the calls and the functions in `expr` return.
+pub(crate) fn owners(expr: &Expr) -> TokenStream {
+    let mut names = Vec::new();
+    expr.walk(&mut |part| names.extend(owner(&part.kind)));
+    quote!(#(let #names;)*)
+}
+
+fn owner(kind: &ExprKind) -> Option<Ident> {
+    match kind {
+        ExprKind::Call { site, .. } => Some(hidden(format!("returned{site}"))),
+        ExprKind::Apply { site, .. } => Some(hidden(format!("applied{site}"))),
+        _ => None,
+    }
 }
 
 impl Code<'_> {
@@ -62,25 +77,27 @@ impl Code<'_> {
             // Where the fields do not give the whole type away, and for a `()` that clippy would flag.
             (ExprKind::Construct(at), ..)
                 if let Type::Data(shape, types) = &expr.ty
-                    && args.len() < types.len().max(1) =>
+                    && (args.len() < types.len().max(1) || matches!(shape, Shape::Named(_))) =>
             {
-                let (ty, value) = (view_type(&expr.ty, self.borrows), variant(*shape, *at, &args));
+                let (ty, value) = (view_type(&expr.ty, self.borrows), variant(shape, *at, &args));
                 quote!(::core::convert::identity::<#ty>(#value))
             }
             (ExprKind::Construct(at), ..) if let Type::Data(shape, _) = &expr.ty => {
-                variant(*shape, *at, &args)
+                variant(shape, *at, &args)
             }
             (ExprKind::Field { field, .. }, [data], Type::Data(Shape::Tuple, _)) => {
                 let field = syn::Index::from(*field);
                 quote!((#data).#field)
             }
             (ExprKind::Is(at), [data], Type::Data(shape, types)) => {
-                let pattern = variant(*shape, *at, &vec![quote!(_); shape.fields(*at, types).len()]);
+                let pattern = variant(shape, *at, &vec![quote!(_); shape.fields(*at, types).len()]);
                 quote!((match (#data) { #pattern => true, _ => false }))
             }
-            (ExprKind::Field { variant: at, .. }, [data], Type::Data(shape, _)) => {
-                let content = hidden("content");
-                let pattern = variant(*shape, *at, &[&content]);
+            (ExprKind::Field { variant: at, field }, [data], Type::Data(shape, types)) => {
+                let (content, mut fields) =
+                    (hidden("content"), vec![quote!(_); shape.fields(*at, types).len()]);
+                fields[*field] = content.to_token_stream();
+                let pattern = variant(shape, *at, &fields);
                 quote!((match (#data) { #pattern => #content, _ => ::core::unreachable!() }))
             }
             (ExprKind::Not, [a], _) => quote!((!#a)),
@@ -105,11 +122,18 @@ impl Code<'_> {
             // The type checker lets no other operation on collections into code.
             (ExprKind::Collection(_), [collection], _) => quote!((#collection).len()),
             (ExprKind::Lock(lock), ..) => self.lock(lock, &args, span),
-            (ExprKind::Call { method, site, .. }, ..) => {
-                let (method, returned) = (&self.model.methods[*method], returned(*site));
-                let call = self.raw_call(method, &args, &hidden("raw").into_token_stream(), span);
-                let view = view(quote!((&#returned)), &method.returns.ty, &method.returns.form, &[]);
-                quote!({ #returned = #call; #view })
+            (&ExprKind::Call { method, .. }, ..) => {
+                let method = &self.model.methods[method];
+                self.kept(
+                    expr,
+                    self.raw_call(&method.name, &method.params, method.real, &args, span),
+                    &method.returns,
+                )
+            }
+            (&ExprKind::Apply { function, .. }, ..) => {
+                let function = &self.model.functions[function];
+                let call = self.raw_call(&function.name, &function.params, function.real, &args, span);
+                self.kept(expr, call, &function.returns)
             }
             _ => quote!(::core::unreachable!("the verifier proved that this cannot happen")),
         }
@@ -129,37 +153,79 @@ impl Code<'_> {
         }
     }
 
-    /// Calls the real method with arguments that are given as views.
+    /// Makes a call, and gives the view of its result.
+    fn kept(&self, expr: &Expr, call: TokenStream, returns: &Declared) -> TokenStream {
+        let owner = owner(&expr.kind);
+        let view = view(quote!((&#owner)), &returns.ty, &returns.form, self.borrows);
+        quote!({ #owner = #call; #view })
+    }
+
+    /// Calls a real method with arguments that are given as views.
     pub(crate) fn raw_call(
         &self,
-        method: &Method,
+        name: &Ident,
+        params: &[Declared],
+        real: Real,
         views: &[TokenStream],
-        receiver: &TokenStream,
         span: Span,
     ) -> TokenStream {
-        let args = method
-            .params
+        let names: Vec<_> = (0..views.len()).map(|at| hidden(format!("view{at}"))).collect();
+        let args = params
             .iter()
-            .zip(views)
+            .zip(&names)
             .map(|(param, view)| pass(quote!((&#view)), &param.ty, &param.form, span));
-        let (raw, name) = (self.raw, Ident::new_raw(method.name.to_string().trim_start_matches("r#"), span));
-        quote_spanned!(span=> <#raw>::#name(#receiver, #(#args),*))
+        let (call, raw) = (hidden("call"), hidden("raw"));
+        let receiver = if self.undoes { quote!(#raw) } else { quote!(#call.read()) };
+        let name = Ident::new_raw(name.to_string().trim_start_matches("r#"), span);
+        let made = self.real_call(quote!(#name), real, &receiver, args.collect(), span);
+        quote!({ #(let #names = #views;)* #made })
+    }
+
+    /// `name` may have a turbofish. For an open method, `args` are evaluated again on each attempt.
+    pub(crate) fn real_call(
+        &self,
+        name: TokenStream,
+        real: Real,
+        receiver: &TokenStream,
+        mut args: Vec<TokenStream>,
+        span: Span,
+    ) -> TokenStream {
+        let (raw, plumbing, inner) = (self.raw, self.plumbing, hidden("inner"));
+        args.splice(..0, real.is_open.then(|| inner.to_token_stream()));
+        let call = if real.is_inherited {
+            quote_spanned!(span=> #receiver.#name(#(#args),*))
+        } else {
+            quote_spanned!(span=> <#raw>::#name(#receiver, #(#args),*))
+        };
+        if real.is_open { quote!(#plumbing::open(|#inner| #call)) } else { call }
+    }
+
+    /// Whether several transactions can be changing the collection at once.
+    pub(crate) fn writers_overlap(&self) -> bool {
+        self.plans.len() > 1 || self.plans.iter().any(LockPlan::writers_overlap)
+    }
+
+    /// The statements that take a method's locks.
+    pub(crate) fn locks(&self, locks: &Expr) -> TokenStream {
+        let (owners, code) = (owners(locks), self.expr(locks));
+        quote!({ #owners #code })
     }
 
     fn lock(&self, lock: &Lock, operands: &[TokenStream], span: Span) -> TokenStream {
-        let (call, plumbing) = (hidden("call"), &self.plumbing);
+        let (call, plumbing, plan) = (hidden("call"), &self.plumbing, &self.plans[lock.space]);
         let names: Vec<_> =
             (0..operands.len()).map(|at| Ident::new(&format!("__txboost_key{at}"), span)).collect();
         let columns: Vec<_> = lock.columns(&names).map(|(_, operands)| operands).collect();
         let mode = |Mode { bit, excludes }| quote!(#plumbing::Mode { bit: #bit, excludes: #excludes });
-        let takes = if self.plan.ordered {
-            let intervals = columns
-                .iter()
-                .zip(&self.model.columns)
-                .map(|(operands, ty)| self.interval(operands, ty, span));
+        let takes = if plan.ordered {
+            let intervals =
+                columns.iter().zip(plan.columns).map(|(operands, ty)| self.interval(operands, ty, span));
             let region = intervals.rev().reduce(|rest, interval| quote!((#interval, #rest)));
-            let mode = mode(self.plan.ordered_mode(lock));
-            vec![quote_spanned!(span=> lock_range(#mode, #region))]
+            let mode = mode(plan.ordered_mode(lock));
+            let table = syn::Index::from(lock.space);
+            vec![
+                quote_spanned!(span=> lock_range(|__txboost_tables| &__txboost_tables.#table, #mode, #region)),
+            ]
         } else {
             let take = |Hashed { family, mode: bits, name }| {
                 let mode = mode(bits);
@@ -172,7 +238,7 @@ impl Code<'_> {
                     }
                 }
             };
-            self.plan.hashed(lock).into_iter().map(take).collect()
+            plan.hashed(lock).into_iter().map(take).collect()
         };
         quote!({ #(let #names = #operands;)* #(#call.#takes?;)* })
     }
@@ -199,6 +265,8 @@ impl Code<'_> {
     pub(crate) fn may_call(&self, inverse: &Expr) -> TokenStream {
         let calls = |expr: &&Expr| expr.any(&|kind| matches!(kind, ExprKind::Call { .. }));
         match (&inverse.kind, &inverse.args[..]) {
+            // Applying a function twice could cost more than logging an inverse in vain.
+            _ if inverse.any(&|kind| matches!(kind, ExprKind::Apply { .. })) => quote!(true),
             _ if !calls(&inverse) => quote!(false),
             (ExprKind::If, [condition, then, otherwise]) if !calls(&condition) => {
                 let (condition, then, otherwise) =
@@ -230,7 +298,7 @@ fn constant(bits: u128, ty: &Type) -> TokenStream {
 fn default(ty: &Type) -> TokenStream {
     match ty {
         Type::Data(shape, types) => {
-            variant(*shape, 0, &shape.fields(0, types).iter().map(default).collect::<Vec<_>>())
+            variant(shape, 0, &shape.fields(0, types).iter().map(default).collect::<Vec<_>>())
         }
         _ => constant(0, ty),
     }

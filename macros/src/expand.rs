@@ -1,25 +1,20 @@
-//! Reads an impl, verifies it, and emits the impl, its wrapper and the errors.
+//! Reads an impl or a trait, verifies it, and emits the item, its wrapper and the errors.
 
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
-use syn::{Error, Ident, ItemImpl, LitInt};
-use txboost_verifier::front::{self, Options};
+use syn::{Error, Ident, LitInt, Visibility, parse_quote};
+use txboost_verifier::front::{self, Item, Options};
 use txboost_verifier::model::Model;
 use txboost_verifier::{Solver, verify};
 
-use crate::{cfg, paths, wrapper};
+use crate::{cfg, paths, share, wrapper};
 
 pub(crate) fn boost(written_options: TokenStream, written: TokenStream) -> TokenStream {
-    let item: ItemImpl = match syn::parse2(written.clone()) {
+    let mut item = match parse_item.parse2(written.clone()) {
         Ok(item) => item,
         Err(error) => {
-            let is_impl = matches!(syn::parse2(written.clone()), Err(_) | Ok(syn::Item::Impl(_)));
-            let misplaced = Error::new(
-                Span::call_site(),
-                "`#[boost]` goes on the collection's impl block: move it there",
-            );
-            let error = if is_impl { error } else { misplaced }.into_compile_error();
+            let error = error.into_compile_error();
             return quote!(#error #written);
         }
     };
@@ -32,13 +27,24 @@ pub(crate) fn boost(written_options: TokenStream, written: TokenStream) -> Token
         }
     };
     let txboost = paths::txboost(&options);
-    if let Some(alternatives) = cfg::split(&item, &quote!(#[#txboost::boost(#written_options)])) {
+    let again = quote!(#txboost::boost(#written_options));
+    if let Some(alternatives) = cfg::split(&mut item, &again) {
         return alternatives;
     }
+    if let Some(path) = front::wanted(&item) {
+        return share::ask(&path, &again, &item);
+    }
+    let reach = match &options.visibility {
+        Visibility::Public(_) if options.bare => &parse_quote!(pub(crate)),
+        written => written,
+    };
+    let offer = share::offer(reach, &options.name, &item.outline());
     let mut boosted = front::read(&options, item, 64);
     let (errors, wrapper) = (errors(&boosted.model, ""), wrapper::generate(&options, &boosted, &txboost));
-    // The impl's doc comment has moved to the wrapper.
-    boosted.item.attrs.retain(|attribute| !attribute.path().is_ident("doc"));
+    // An impl's doc comment has moved to the wrapper.
+    if let Item::Impl(item) = &mut boosted.item {
+        item.attrs.retain(|attribute| !attribute.path().is_ident("doc"));
+    }
     let item = &boosted.item;
     // A macro is not told the target, but it can leave work for the targets that need it.
     let narrower: &[_] =
@@ -54,7 +60,12 @@ pub(crate) fn boost(written_options: TokenStream, written: TokenStream) -> Token
             #txboost::plumbing::verify_for_pointer_width! { #bits (#written_options) #written }
         }
     });
-    quote!(#errors #item #wrapper #(#again)*)
+    quote!(#errors #item #wrapper #offer #(#again)*)
+}
+
+fn parse_item(input: ParseStream<'_>) -> syn::Result<Item> {
+    let misplaced = "`#[boost]` goes on the collection's impl block, or on a trait: move it there";
+    input.parse::<syn::Item>()?.try_into().map_err(|()| Error::new(Span::call_site(), misplaced))
 }
 
 pub(crate) fn verify_again(input: TokenStream) -> syn::Result<TokenStream> {
@@ -63,7 +74,7 @@ pub(crate) fn verify_again(input: TokenStream) -> syn::Result<TokenStream> {
         bits = input.parse::<LitInt>()?;
         syn::parenthesized!(options in input);
         match bits.base10_parse()? {
-            width @ (16 | 32) => Ok((width, options.parse()?, input.parse()?)),
+            width @ (16 | 32) => Ok((width, options.parse()?, parse_item(input)?)),
             _ => Err(Error::new(bits.span(), "expected 16 or 32")),
         }
     };

@@ -6,6 +6,8 @@ mod expand;
 mod lock_plan;
 mod method;
 mod paths;
+mod share;
+mod subject;
 mod views;
 mod wrapper;
 
@@ -15,6 +17,12 @@ use proc_macro::TokenStream;
 #[proc_macro_attribute]
 pub fn boost(options: TokenStream, item: TokenStream) -> TokenStream {
     expand::boost(options.into(), item.into()).into()
+}
+
+/// Lets the models that list a struct or an enum in `#[uses(…)]` see its fields and variants.
+#[proc_macro_derive(Transparent)]
+pub fn transparent(item: TokenStream) -> TokenStream {
+    share::transparent(item.into()).unwrap_or_else(syn::Error::into_compile_error).into()
 }
 
 /// Proves an impl again for a narrower `usize`. Generated code calls this on such targets.

@@ -1,19 +1,22 @@
-//! Chooses a table for a model's locks, and translates each lock into that table's terms.
+//! Chooses a table for each lock space, and translates each lock into that table's terms.
 //!
-//! With a range anywhere, all locks go into the collection's own ordered table. Otherwise they are
+//! With a range anywhere in it, its locks go into an ordered table of their own. Otherwise they are
 //! hashed. A lock's *pattern* is then the set of columns in which it has a key, and two locks meet
 //! just if their keys agree where both have one. So each pair of patterns gets a *family* of hashed
 //! locks, named by those shared columns. Intention locks are the case of a key and the whole.
 
 use std::collections::BTreeMap;
 
-use txboost_verifier::model::{Extent, Lock, Model};
+use txboost_verifier::model::{Extent, Lock, Model, Type};
 
 /// A set of columns, or of modes.
 type Bits = u32;
 
+/// For the locks of one space.
 pub(crate) struct LockPlan<'a> {
     model: &'a Model,
+    space: usize,
+    pub(crate) columns: &'a [Type],
     pub(crate) ordered: bool,
     /// Each pattern, with the modes that it is locked in.
     patterns: BTreeMap<Bits, Bits>,
@@ -53,27 +56,31 @@ fn pattern(lock: &Lock) -> Bits {
 }
 
 impl<'a> LockPlan<'a> {
-    pub(crate) fn new(model: &'a Model) -> Self {
-        let (locks, mut patterns, mut lane_modes) = (model.locks(), BTreeMap::new(), 0);
+    pub(crate) fn new(model: &'a Model, space: usize) -> Self {
+        let (mut locks, mut patterns, mut lane_modes) = (model.locks(), BTreeMap::new(), 0);
+        locks.retain(|lock| lock.space == space);
+        let columns = &model.spaces[space].columns[..];
         for lock in &locks {
             *patterns.entry(pattern(lock)).or_default() |= 1 << lock.mode;
         }
-        for (at, mode) in model.modes.iter().enumerate().skip(2).filter(|_| model.columns.is_empty()) {
+        for (at, mode) in model.modes.iter().enumerate().skip(2).filter(|_| columns.is_empty()) {
             if Bits::from(mode.excludes) & (lane_modes | 1 << at) == 0 {
                 lane_modes |= 1 << at;
             }
         }
         Self {
             model,
+            space,
+            columns,
             ordered: locks.iter().any(|lock| lock.extents.contains(&Extent::Range)),
             patterns,
             lane_modes,
         }
     }
 
-    /// Whether several transactions can be changing the collection at once.
+    /// Whether several transactions can hold locks for changes here at once.
     pub(crate) fn writers_overlap(&self) -> bool {
-        !self.model.columns.is_empty() || self.lane_modes != 0
+        !self.columns.is_empty() || self.lane_modes != 0
     }
 
     pub(crate) fn ordered_mode(&self, lock: &Lock) -> Mode {
@@ -96,11 +103,15 @@ impl<'a> LockPlan<'a> {
                     0 if own > other || bit & self.lane_modes != 0 => Name::OwnLane,
                     0 if own < other || self.lane_modes != 0 => Name::AllLanes,
                     shared => Name::Key(
-                        (0..self.model.columns.len()).filter(|column| shared >> column & 1 == 1).collect(),
+                        (0..self.columns.len()).filter(|column| shared >> column & 1 == 1).collect(),
                     ),
                 };
                 let mode = Mode { bit: bit << shift, excludes: excludes << other_shift };
-                Hashed { family: own.min(other) << 8 | own.max(other), mode, name }
+                Hashed {
+                    family: (self.space as u32) << 16 | own.min(other) << 8 | own.max(other),
+                    mode,
+                    name,
+                }
             })
             .collect();
         // The likeliest conflict first, while the transaction may still have nothing to lose.

@@ -1,10 +1,10 @@
 //! The body of a wrapper's method: locks, captures, the real call, and its inverse.
 
-use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, quote};
-use txboost_verifier::model::{Annotation, Capture, Declared, Expr, ExprKind, Form, Method};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use txboost_verifier::model::{Annotation, Capture, Declared, Expr, Form, Method};
 
-use crate::code::{Code, returned, slot};
+use crate::code::{Code, owners, slot};
 use crate::paths::{hidden, near};
 use crate::views::{Borrows, own, view};
 
@@ -17,7 +17,7 @@ struct Variable<'a> {
 /// `args` name the method's arguments, and `generics` its own type and const parameters.
 pub(crate) fn body(code: &Code<'_>, method: &Method, args: &[Ident], generics: &[&Ident]) -> TokenStream {
     let code = &Code { borrows: &method.borrows, ..*code };
-    let (call, result, raw, name) = (hidden("call"), hidden("result"), code.raw, &method.name);
+    let (call, result, name) = (hidden("call"), hidden("result"), &method.name);
     let captured = method.captures.iter().map(|capture| &code.model.methods[capture.method].returns);
     let names = args
         .iter()
@@ -30,18 +30,23 @@ pub(crate) fn body(code: &Code<'_>, method: &Method, args: &[Ident], generics: &
     let locks = method
         .locks
         .as_ref()
-        .map(|locks| with_views(&frame, &[&locks.expr], &method.borrows, code.expr(&locks.expr)));
+        .map(|locks| with_views(&frame, &[&locks.expr], &method.borrows, code.locks(&locks.expr)));
     let captures =
         method.captures.iter().zip(&frame[args.len()..]).map(|(capture, Variable { name, .. })| {
             let value = self::capture(code, capture, &frame);
             quote!(let #name = #value;)
         });
-    let real = quote!(<#raw>::#name::<#(#generics),*>);
+    let real = |receiver: TokenStream| {
+        let is_repeated = method.real.is_open || method.locks_read_result();
+        let span = near(name.span());
+        let pass = |arg| {
+            if is_repeated { quote_spanned!(span=> ::core::clone::Clone::clone(&#arg)) } else { quote!(#arg) }
+        };
+        let name = quote!(#name::<#(#generics),*>);
+        code.real_call(name, method.real, &receiver, args.iter().map(pass).collect(), Span::call_site())
+    };
     if method.locks_read_result() {
-        let value = until_covered(
-            quote!(#real(#call.read(), #(::core::clone::Clone::clone(&#args)),*)),
-            locks.as_ref(),
-        );
+        let value = until_covered(real(quote!(#call.read())), locks.as_ref());
         return quote!(#(#captures)* ::core::result::Result::Ok(#value));
     }
     // Taking the method's own locks first spares the captures an upgrade.
@@ -51,8 +56,14 @@ pub(crate) fn body(code: &Code<'_>, method: &Method, args: &[Ident], generics: &
         quote!(#locks; #(#captures)*)
     };
     let value = match &method.inverse {
-        Some(inverse) => write(&Code { borrows: &[], ..*code }, inverse, &frame, quote!(#real), args),
-        None => quote!(#real(#call.read(), #(#args),*)),
+        Some(inverse) => write(
+            &Code { borrows: &[], undoes: true, ..*code },
+            inverse,
+            &frame,
+            real(hidden("raw").into_token_stream()),
+            args,
+        ),
+        None => real(quote!(#call.read())),
     };
     quote!(#prepare ::core::result::Result::Ok(#value))
 }
@@ -86,11 +97,11 @@ fn until_covered(real_call: TokenStream, locks: Option<&TokenStream>) -> TokenSt
 }
 
 fn capture(code: &Code<'_>, capture: &Capture, frame: &[Variable<'_>]) -> TokenStream {
-    let (callee, call, result) = (&code.model.methods[capture.method], hidden("call"), hidden("result"));
+    let (callee, result) = (&code.model.methods[capture.method], hidden("result"));
     let (slots, args) = ((0..capture.args.len()).map(slot), capture.args.iter().map(|arg| code.expr(arg)));
     let views: Vec<_> = slots.clone().map(ToTokens::into_token_stream).collect();
-    let real_call = code.raw_call(callee, &views, &quote!(#call.read()), near(capture.span));
-    let locks = callee.locks.as_ref().map(|locks| code.expr(&locks.expr));
+    let real_call = code.raw_call(&callee.name, &callee.params, callee.real, &views, near(capture.span));
+    let locks = callee.locks.as_ref().map(|locks| code.locks(&locks.expr));
     let value = if callee.locks_read_result() {
         let (slot, view) = (
             slot(callee.result_slot()),
@@ -100,8 +111,8 @@ fn capture(code: &Code<'_>, capture: &Capture, frame: &[Variable<'_>]) -> TokenS
     } else {
         quote!(#locks; #real_call)
     };
-    let exprs: Vec<_> = capture.args.iter().collect();
-    with_views(frame, &exprs, code.borrows, quote!(let (#(#slots,)*) = (#(#args,)*); #value))
+    let (exprs, owners): (Vec<_>, _) = (capture.args.iter().collect(), capture.args.iter().map(owners));
+    with_views(frame, &exprs, code.borrows, quote!(#(#owners)* let (#(#slots,)*) = (#(#args,)*); #value))
 }
 
 /// Makes the real call, and logs the inverse with owned copies of what it names.
@@ -137,12 +148,8 @@ fn write(
     };
     let (keep_args, keep_result): (Vec<_>, _) = ((0..args.len()).map(keep).collect(), keep(frame.len() - 1));
 
-    let mut sites = Vec::new();
-    inverse.expr.walk(&mut |expr| {
-        sites.extend(if let ExprKind::Call { site, .. } = expr.kind { Some(returned(site)) } else { None })
-    });
-    let undo = code.statement(&inverse.expr);
-    let undo = with_views(&kept, &[&inverse.expr], &[], quote!(#(let #sites;)* #undo));
+    let (owners, undo) = (owners(&inverse.expr), code.statement(&inverse.expr));
+    let undo = with_views(&kept, &[&inverse.expr], &[], quote!(#owners #undo));
     // The result is copied only once it is known to be needed.
     kept[frame.len() - 1] = Variable { name: result.clone(), ..frame[frame.len() - 1] };
     let needed = with_views(&kept, &[&inverse.expr], &[], code.may_call(&inverse.expr));
@@ -150,7 +157,7 @@ fn write(
     quote!({
         #(#keep_args)*
         #call.write(|#receiver| {
-            let #result = #real(#receiver, #(#args),*);
+            let #result = #real;
             let #logged = if #needed {
                 #keep_result
                 ::core::option::Option::Some(move |#receiver: &#raw| #undo)

@@ -5,29 +5,34 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
-use txboost_verifier::model::{Form, Type};
+use txboost_verifier::model::{Form, Shape, Type};
 
-use crate::paths::{hidden, owned_type, spell_type, variant};
+use crate::paths::{hidden, owned_type, real_variant, spell_type, variant};
 
 /// Pairs `(K, Q)`: a `K` is viewed as a `&Q`, so that the two can be compared.
 pub(crate) type Borrows<'a> = &'a [(Type, Ident)];
 
-/// Rebuilds a tuple or an enum, with `map` applied to each field and its form.
+/// Spells a variant: [`variant`] or [`real_variant`].
+type Spelling = fn(&Shape, usize, &[TokenStream]) -> TokenStream;
+
+/// Rebuilds a tuple or an enum, from one spelling to another, with `map` applied to each field and its form.
 fn map_fields(
     value: &TokenStream,
     ty: &Type,
     form: &Form,
+    [from, to]: [Spelling; 2],
     map: impl Fn(TokenStream, &Type, &Form) -> TokenStream,
 ) -> TokenStream {
     let Type::Data(shape, types) = ty else { return value.clone() };
     let leaves = vec![Form::Leaf; types.len()];
     let forms = if let Form::Parts(forms) = form { forms } else { &leaves };
-    let arms = (0..shape.variant_names().len()).map(|at| {
+    let arms = (0..shape.variant_count()).map(|at| {
         let parts = shape.fields(at, types).iter().zip(shape.fields(at, forms));
-        let names: Vec<_> = (0..parts.len()).map(|field| hidden(format!("field{field}"))).collect();
+        let names: Vec<_> =
+            (0..parts.len()).map(|field| hidden(format!("field{field}")).into_token_stream()).collect();
         let mapped: Vec<_> =
-            names.iter().zip(parts).map(|(name, (ty, form))| map(name.to_token_stream(), ty, form)).collect();
-        let (pattern, rebuilt) = (variant(*shape, at, &names), variant(*shape, at, &mapped));
+            names.iter().zip(parts).map(|(name, (ty, form))| map(name.clone(), ty, form)).collect();
+        let (pattern, rebuilt) = (from(shape, at, &names), to(shape, at, &mapped));
         quote!(#pattern => #rebuilt,)
     });
     quote!((match #value { #(#arms)* }))
@@ -38,9 +43,19 @@ pub(crate) fn view(reference: TokenStream, ty: &Type, form: &Form, borrows: Borr
     match (form, ty) {
         (Form::Static(inner), _) => view(reference, ty, inner, borrows),
         (Form::Ref(inner), _) => view(quote!((*#reference)), ty, inner, borrows),
-        (_, Type::Data(..)) => {
-            map_fields(&reference, ty, form, |field, ty, form| view(field, ty, form, borrows))
+        (Form::Parts(_), Type::Data(Shape::Named(_), _)) => {
+            map_fields(&reference, ty, form, [real_variant, variant], |field, ty, form| match (form, ty) {
+                // Its type was spelt where the struct is declared, and must mean the same here.
+                (Form::Leaf, Type::Opaque(opaque)) => {
+                    let owned = &opaque.owned;
+                    view(quote!(::core::convert::identity::<&#owned>(#field)), ty, form, borrows)
+                }
+                _ => view(field, ty, form, borrows),
+            })
         }
+        (_, Type::Data(..)) => map_fields(&reference, ty, form, [variant, variant], |field, ty, form| {
+            view(field, ty, form, borrows)
+        }),
         // Naming the type catches a `u32` that is really an alias of something else.
         (_, Type::Bool | Type::Int(_)) => {
             let ty = owned_type(ty);
@@ -70,7 +85,9 @@ pub(crate) fn view_type(ty: &Type, borrows: Borrows<'_>) -> TokenStream {
 pub(crate) fn own(view: TokenStream, ty: &Type, span: Span) -> TokenStream {
     match ty {
         Type::Bool | Type::Int(_) => view,
-        Type::Data(..) => map_fields(&view, ty, &Form::Leaf, |field, ty, _| own(field, ty, span)),
+        Type::Data(..) => {
+            map_fields(&view, ty, &Form::Leaf, [variant, variant], |field, ty, _| own(field, ty, span))
+        }
         _ => {
             let value = Ident::new("__txboost_value", span);
             quote_spanned!(span=> match #view { #value => ::std::borrow::ToOwned::to_owned(#value) })
@@ -92,7 +109,9 @@ pub(crate) fn pass(reference: TokenStream, ty: &Type, form: &Form, span: Span) -
             }
         },
         (_, Type::Data(..)) => {
-            map_fields(&reference, ty, form, |field, ty, form| pass(field, ty, form, span))
+            map_fields(&reference, ty, form, [variant, real_variant], |field, ty, form| {
+                pass(field, ty, form, span)
+            })
         }
         _ => own(quote!((*#reference)), ty, span),
     }

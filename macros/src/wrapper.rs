@@ -1,14 +1,15 @@
 //! The wrapper type, and the signatures of its methods.
 
-use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{FnArg, GenericParam, ImplItemFn, ItemImpl, Pat, ReturnType};
-use txboost_verifier::front::{Boosted, Options};
+use syn::{FnArg, GenericParam, Pat, ReturnType};
+use txboost_verifier::front::{Boosted, Head, Options};
 
 use crate::code::Code;
 use crate::lock_plan::LockPlan;
 use crate::method;
 use crate::paths::{hidden, owned_type};
+use crate::subject::Subject;
 
 /// The attributes of a method that its wrapper has too.
 const CARRIED: [&str; 3] = ["doc", "deprecated", "allow"];
@@ -16,27 +17,33 @@ const CARRIED: [&str; 3] = ["doc", "deprecated", "allow"];
 /// Without a model the methods have no bodies to speak of: the build has failed, and they are only
 /// there to spare the user further errors.
 pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStream) -> TokenStream {
-    let (Options { visibility, name, .. }, raw, plumbing) =
-        (options, &*boosted.item.self_ty, quote!(#txboost::plumbing));
-    let planned = boosted.model.as_ref().ok().map(|model| (model, LockPlan::new(model)));
-    let code =
-        planned.as_ref().map(|(model, plan)| Code { model, plan, plumbing: &plumbing, borrows: &[], raw });
-    let locks = code.as_ref().filter(|code| code.plan.ordered).map_or(quote!(()), |code| {
-        let intervals =
-            code.model.columns.iter().map(owned_type).map(|key| quote!(#plumbing::Interval<#key>));
-        let region = intervals.rev().reduce(|rest, interval| quote!((#interval, #rest)));
-        without_self(quote!(#plumbing::RangeLocks<#region>), raw)
+    let (Options { visibility, name, .. }, subject, plumbing) =
+        (options, Subject::of(&boosted.item), quote!(#txboost::plumbing));
+    let (model, raw) = (boosted.model.as_ref().ok(), &subject.raw);
+    let plans =
+        model.into_iter().flat_map(|model| (0..model.spaces.len()).map(|space| LockPlan::new(model, space)));
+    let plans: Vec<_> = plans.collect();
+    let code = model.map(|model| Code {
+        model,
+        plans: &plans,
+        plumbing: &plumbing,
+        borrows: &[],
+        raw,
+        undoes: false,
     });
-    let (impl_generics, type_generics, bounds) = boosted.item.generics.split_for_impl();
-    let impl_generics = without_self(impl_generics.into_token_stream(), raw);
+    let tables = plans.iter().map(|plan| table(plan, &plumbing));
+    let locks = subject.without_self(quote!((#(#tables,)*)));
+    let (impl_generics, type_generics, bounds) = subject.generics.split_for_impl();
+    let impl_generics = subject.without_self(impl_generics.into_token_stream());
     let bounds = bounds.into_iter().flat_map(|clause| &clause.predicates);
-    let bounds = without_self(quote!(where #(#bounds,)*), raw);
+    let bounds = subject.without_self(quote!(where #(#bounds,)*));
     // An undo record may outlive every borrow of the wrapper.
-    let types = boosted.item.generics.type_params().map(|param| &param.ident);
-    let lifetimes = boosted.item.generics.lifetimes().map(|param| &param.lifetime);
+    let types = subject.generics.type_params().map(|param| &param.ident);
+    let lifetimes = subject.generics.lifetimes().map(|param| &param.lifetime);
     let lasting = quote!(#(#types: 'static,)* #(#lifetimes: 'static,)*);
 
-    let methods = boosted.wrapped.iter().map(|head| wrap(head, code.as_ref(), name, raw, txboost));
+    let methods =
+        boosted.wrapped.iter().map(|head| subject.without_self(wrap(head, code.as_ref(), name, txboost)));
     let mut attributes = boosted.wrapped.iter().flat_map(|head| &head.attrs);
     let allow_deprecated = attributes
         .any(|attribute| attribute.path().is_ident("deprecated"))
@@ -56,10 +63,11 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
             }
         }
     });
-    let docs = docs(&boosted.item);
+    let Subject { docs, marker, .. } = &subject;
+    let mark = marker.as_ref().map(|_| quote!(::core::marker::PhantomData));
     quote! {
         #docs
-        #visibility struct #name #impl_generics (#plumbing::Boosted<#raw, #locks>) #bounds;
+        #visibility struct #name #impl_generics (#plumbing::Boosted<#raw, #locks>, #marker) #bounds;
 
         #[allow(dead_code)]
         #allow_deprecated
@@ -67,7 +75,7 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
             /// Takes the collection over, so that nothing gets past the locks. It must satisfy the
             /// model's invariants.
             #new(#inner: #raw) -> Self {
-                Self(#plumbing::Boosted::new(#inner))
+                Self(#plumbing::Boosted::new(#inner), #mark)
             }
 
             /// Gives the collection back.
@@ -87,22 +95,14 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
     }
 }
 
-/// The impl's own doc comment, or else a line that names the collection.
-fn docs(item: &ItemImpl) -> TokenStream {
-    let written: Vec<_> = item.attrs.iter().filter(|attribute| attribute.path().is_ident("doc")).collect();
-    let raw = item.self_ty.to_token_stream().to_string().replace(' ', "");
-    let summary =
-        written.is_empty().then(|| format!("A `{raw}` whose methods run in transactions.")).into_iter();
-    quote!(#(#written)* #(#[doc = #summary])*)
+/// The type that holds one space's ordered locks.
+fn table(plan: &LockPlan<'_>, plumbing: &TokenStream) -> TokenStream {
+    let intervals = plan.columns.iter().map(owned_type).map(|key| quote!(#plumbing::Interval<#key>));
+    let region = intervals.rev().reduce(|rest, interval| quote!((#interval, #rest)));
+    if plan.ordered { quote!(#plumbing::RangeLocks<#region>) } else { quote!(()) }
 }
 
-fn wrap(
-    head: &ImplItemFn,
-    code: Option<&Code<'_>>,
-    wrapper: &Ident,
-    raw: &syn::Type,
-    txboost: &TokenStream,
-) -> TokenStream {
+fn wrap(head: &Head, code: Option<&Code<'_>>, wrapper: &Ident, txboost: &TokenStream) -> TokenStream {
     let (sig, tx, call) = (&head.sig, Ident::new("tx", Span::mixed_site()), hidden("call"));
     if sig.ident == "new" || sig.ident == "into_inner" {
         return TokenStream::new();
@@ -135,7 +135,7 @@ fn wrap(
             GenericParam::Lifetime(_) => None,
         });
         let (plumbing, body) = (&code.plumbing, method::body(code, method, &args, &named.collect::<Vec<_>>()));
-        let (collection, name, overlaps) = (wrapper.to_string(), name.to_string(), code.plan.writers_overlap());
+        let (collection, name, overlaps) = (wrapper.to_string(), name.to_string(), code.writers_overlap());
         quote! {
             let mut #call = #plumbing::Call::begin(&self.0, #tx, &#plumbing::Method { collection: #collection, name: #name, overlaps: #overlaps })?;
             #body
@@ -143,12 +143,11 @@ fn wrap(
     });
     let attributes =
         head.attrs.iter().filter(|attribute| CARRIED.iter().any(|name| attribute.path().is_ident(name)));
-    let (visibility, method) =
-        (generated(head.vis.to_token_stream()), without_self(quote!(#signature { #body }), raw));
+    let visibility = generated(head.vis.to_token_stream());
     quote! {
         #(#attributes)*
         #[inline]
-        #visibility #method
+        #visibility #signature { #body }
     }
 }
 
@@ -159,28 +158,4 @@ fn generated(tokens: TokenStream) -> TokenStream {
         token
     };
     tokens.into_iter().map(mark).collect()
-}
-
-/// In the user's impl, `Self` is the collection and not the wrapper.
-fn without_self(tokens: TokenStream, raw: &syn::Type) -> TokenStream {
-    let (mut rest, mut rewritten) = (tokens.into_iter().peekable(), TokenStream::new());
-    while let Some(token) = rest.next() {
-        match token {
-            TokenTree::Ident(name) if name == "Self" => match rest.peek() {
-                Some(TokenTree::Punct(colon))
-                    if colon.as_char() == ':' && colon.spacing() == proc_macro2::Spacing::Joint =>
-                {
-                    rewritten.extend(quote!(<#raw>))
-                }
-                _ => raw.to_tokens(&mut rewritten),
-            },
-            TokenTree::Group(group) => {
-                let mut inner = Group::new(group.delimiter(), without_self(group.stream(), raw));
-                inner.set_span(group.span());
-                inner.to_tokens(&mut rewritten);
-            }
-            other => other.to_tokens(&mut rewritten),
-        }
-    }
-    rewritten
 }

@@ -46,7 +46,7 @@ impl Attempt {
     }
 
     #[cold]
-    fn new() -> Box<Self> {
+    pub(crate) fn new() -> Box<Self> {
         Box::new(Self {
             doom: None,
             locks: HeldLocks::new(Owner::check_out()),

@@ -11,7 +11,7 @@ use crate::sync::Ordering::{Acquire, Release, SeqCst};
 use crate::sync::{AtomicBool, AtomicU64, global, yield_now};
 use crate::{Tx, TxResult};
 
-/// The inside of a generated wrapper. `Locks` is `()` or the collection's own range table.
+/// The inside of a generated wrapper. `Locks` is a tuple of the collection's own range tables.
 pub struct Boosted<Raw, Locks> {
     /// Undo records share this, because the wrapper may be moved or dropped before they run.
     pub(crate) shared: Arc<Shared<Raw>>,

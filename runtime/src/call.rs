@@ -71,6 +71,18 @@ impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
         })
     }
 
+    /// Locks a region of ordered keys, in the collection's table for one lock space.
+    #[inline]
+    pub fn lock_range<R: Region + 'static>(
+        &mut self,
+        table: impl FnOnce(&Locks) -> &RangeLocks<R>,
+        mode: Mode,
+        region: R,
+    ) -> TxResult<()> {
+        let outcome = self.attempt.locks.lock_range(table(&self.collection.locks), region, mode, self.method);
+        self.note(outcome)
+    }
+
     /// Whether a lock was gained since this was last asked. A result that was read without all of
     /// its locks must be read again.
     #[inline]
@@ -121,15 +133,6 @@ impl<'a, Raw, Locks> Call<'a, Raw, Locks> {
         let grant = outcome.map_err(|refusal| self.attempt.condemn(Doom::Refused(refusal)))?;
         self.gained_lock |= grant.stronger;
         Ok(())
-    }
-}
-
-impl<Raw, R: Region + 'static> Call<'_, Raw, RangeLocks<R>> {
-    /// Locks a region of ordered keys.
-    #[inline]
-    pub fn lock_range(&mut self, mode: Mode, region: R) -> TxResult<()> {
-        let outcome = self.attempt.locks.lock_range(&self.collection.locks, region, mode, self.method);
-        self.note(outcome)
     }
 }
 

@@ -7,6 +7,7 @@ mod call;
 mod error;
 mod handlers;
 mod locks;
+mod open;
 mod owner;
 mod panics;
 mod run;
@@ -31,6 +32,7 @@ pub mod plumbing {
     pub use crate::boosted::Boosted;
     pub use crate::call::{Call, Method};
     pub use crate::locks::{Interval, Mode, RangeLocks};
+    pub use crate::open::open;
 
     /// `==` for types whose equality is what the verifier takes it for, which rules out floats.
     #[inline]

@@ -1,18 +1,22 @@
 //! The identity under which a thread holds locks, and the signals that others send it.
 
+use std::cell::Cell;
 use std::time::Instant;
 
 use crate::sync::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
-use crate::sync::{AtomicBool, AtomicU64, Condvar, Mutex, global, sleep_until};
+use crate::sync::{AtomicBool, AtomicU64, Condvar, Mutex, global, sleep_until, thread_local};
 
 const NO_TICKET: u64 = u64::MAX;
 const HAS_SLEEPERS: u64 = 1;
 
-/// One for each thread that runs transactions. Owners are reused and never freed, so a lock table
+/// One for each thread that runs transactions, and for each depth of open nesting there.
+/// Owners are reused and never freed, so a lock table
 /// can point at one without counting references.
 #[repr(align(128))]
 pub(crate) struct Owner {
     index: usize,
+    /// Tells the thread that has it from all others, past or present.
+    thread: AtomicU64,
     /// | bits | meaning |
     /// |------|---------|
     /// | 1..  | how many attempts have ended |
@@ -35,22 +39,34 @@ struct Registry {
     /// Every owner, and whether a thread has it.
     owners: Vec<(&'static Owner, bool)>,
     tickets: u64,
+    threads: u64,
 }
 
 global! {
-    static REGISTRY: Mutex<Registry> = Mutex::new(Registry { owners: Vec::new(), tickets: 0 });
+    static REGISTRY: Mutex<Registry> = Mutex::new(Registry { owners: Vec::new(), tickets: 0, threads: 0 });
+}
+
+thread_local! {
+    static THREAD: Cell<u64> = const { Cell::new(0) };
 }
 
 impl Owner {
     /// Takes the free owner with the lowest index, which spreads live threads over the lanes.
     pub(crate) fn check_out() -> &'static Self {
-        let owners = &mut REGISTRY.lock().owners;
+        let Registry { owners, threads, .. } = &mut *REGISTRY.lock();
+        if THREAD.with(Cell::get) == 0 {
+            *threads += 1;
+            THREAD.with(|number| number.set(*threads));
+        }
+        let thread = THREAD.with(Cell::get);
         if let Some((owner, taken)) = owners.iter_mut().find(|(_, taken)| !taken) {
+            owner.thread.store(thread, Relaxed);
             *taken = true;
             return owner;
         }
         let owner = Box::leak(Box::new(Self {
             index: owners.len(),
+            thread: AtomicU64::new(thread),
             epoch: AtomicU64::new(0),
             ticket: AtomicU64::new(NO_TICKET),
             blocked: AtomicBool::new(false),
@@ -82,6 +98,11 @@ impl Owner {
     #[inline]
     pub(crate) fn is(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
+    }
+
+    /// Two owners on one thread are a transaction and one that is open-nested in it.
+    pub(crate) fn shares_thread(&self, other: &Self) -> bool {
+        self.thread.load(Relaxed) == other.thread.load(Relaxed)
     }
 
     #[inline]

@@ -151,7 +151,7 @@ fn finish(Tx { mut attempt, mut handlers }: Tx<'_>, mut panic: FirstPanic) {
 /// Undoes a failed attempt and waits until another makes sense. Returns false if there is to be
 /// none, because of a panic or the deadline.
 #[cold]
-fn prepare_next_attempt(
+pub(crate) fn prepare_next_attempt(
     tx: &mut Tx<'_>,
     doom: Option<Doom>,
     retries: &mut u64,

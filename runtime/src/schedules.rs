@@ -41,8 +41,10 @@ impl Cells {
     ) -> TxResult<Call<'a, Raw, Ranges>> {
         let mut call = Call::begin(&self.boosted, tx, METHOD)?;
         match at {
-            Some(at) if self.ordered => call.lock_range(mode, Interval::Point(at))?,
-            None if self.ordered => call.lock_range(mode, Interval::Range(Included(0), Unbounded))?,
+            Some(at) if self.ordered => call.lock_range(|table| table, mode, Interval::Point(at))?,
+            None if self.ordered => {
+                call.lock_range(|table| table, mode, Interval::Range(Included(0), Unbounded))?
+            }
             None => call.lock_all_lanes(1, READ_ALL)?,
             Some(at) => {
                 call.lock_key(0, mode, at)?;

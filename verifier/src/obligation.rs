@@ -4,8 +4,9 @@ use crate::model::{ExprKind, Family, Method, Model, Type};
 
 /// One claim about all states and all arguments. Methods are given by their index.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Obligation {
+    /// Some functions satisfy the axioms. This alone is proved by an example, and refuted without one.
+    Consistent,
     /// The initial state satisfies the invariants.
     Initial,
     /// The method keeps the invariants.
@@ -43,7 +44,8 @@ pub struct Party {
 impl Obligation {
     /// All obligations of a model, but for those that hold on the face of it.
     pub fn all(model: &Model) -> Vec<Self> {
-        let mut all = vec![Self::Initial];
+        let mut all = Vec::from_iter((!model.axioms.is_empty()).then_some(Self::Consistent));
+        all.push(Self::Initial);
         for (at, method) in model.methods.iter().enumerate() {
             all.push(Self::SideConditions(at));
             let is_captured =
@@ -72,6 +74,11 @@ impl Obligation {
         (0..model.conflicts.len()).map(Self::Precise).chain(calls.map(Self::Tight)).collect()
     }
 
+    /// What it says, in words.
+    pub fn claim(self, model: &Model) -> String {
+        crate::report::claim(model, self).0
+    }
+
     /// The same claim about the same two calls in the other order.
     pub(crate) fn mirrored(self) -> Self {
         match self {
@@ -87,7 +94,7 @@ impl Obligation {
     pub(crate) fn inputs(self, model: &Model) -> Vec<Type> {
         let call = |method| Party { method, undo_site: None };
         let parties = match self {
-            Self::Initial => Vec::new(),
+            Self::Consistent | Self::Initial => Vec::new(),
             Self::Keeps(at)
             | Self::SideConditions(at)
             | Self::ReadOnly(at)

@@ -1,7 +1,9 @@
 //! Decides one obligation: asks the solver, and believes a counterexample only once it has replayed.
 
-use crate::interp::{Value, Violation, probe, replay, shrink, size, trials};
-use crate::logic::{Answer, Effort, Grounding, Solver, Term, decide};
+use std::cell::OnceCell;
+
+use crate::interp::{Value, Violation, adopt_rules, plain_functions, probe, replay, shrink, size, trials};
+use crate::logic::{Answer, Assignment, Effort, Grounding, Solver, Term, decide};
 use crate::model::Model;
 use crate::obligation::Obligation;
 use crate::symbolic::Question;
@@ -12,6 +14,8 @@ const SMALL_STATES: [u128; 5] = [0, 1, 3, 1 << 12, 1 << 24];
 pub(crate) enum Verdict {
     Proved,
     Refuted(Box<Counterexample>),
+    /// No functions satisfy the axioms.
+    Contradictory,
     Undecided(Obstacle),
 }
 
@@ -29,18 +33,40 @@ pub(crate) enum Obstacle {
     NoReplay,
 }
 
+#[cfg(test)]
 pub(crate) fn prove(model: &Model, obligation: Obligation, solver: Solver, work_limit: u64) -> Verdict {
-    let effort = Effort { solver, grounding: Grounding::Keys, work_left: work_limit };
-    let mut search = Search { model, obligation, question: Question::new(model, obligation), effort };
+    measured(model, obligation, solver, work_limit).0
+}
+
+/// Also gives the number of clauses that it took.
+pub(crate) fn measured(
+    model: &Model,
+    obligation: Obligation,
+    solver: Solver,
+    work_limit: u64,
+) -> (Verdict, usize) {
+    let effort = Effort { solver, grounding: Grounding::Keys, work_left: work_limit, clauses: 0 };
+    let question = Question::new(model, obligation);
+    let mut search = Search { model, obligation, question, effort, plain: OnceCell::new() };
+    (verdict(&mut search), search.effort.clauses)
+}
+
+fn verdict(search: &mut Search<'_>) -> Verdict {
+    let Search { model, obligation, .. } = *search;
+    if obligation == Obligation::Consistent && search.plain().is_some() {
+        return Verdict::Proved;
+    }
     // Hard arithmetic that is wrong is usually wrong at the edges, where guessing finds it.
     let found = search.run().or_else(|obstacle| {
-        probe(&obligation.inputs(model), trials(model, obligation))
+        probe(&obligation.inputs(model), search.plain(), trials(model, obligation))
             .map(|inputs| Some(shrink(inputs, trials(model, obligation))))
             .ok_or(obstacle)
     });
     match found {
+        Ok(None) if obligation == Obligation::Consistent => Verdict::Contradictory,
         Ok(None) => Verdict::Proved,
         Ok(Some(inputs)) => match replay(model, obligation, &inputs) {
+            Some(Violation::AxiomsHold) => Verdict::Proved,
             Some(violation) => Verdict::Refuted(Box::new(Counterexample { inputs, violation })),
             None => Verdict::Undecided(Obstacle::NoReplay),
         },
@@ -53,9 +79,22 @@ struct Search<'a> {
     obligation: Obligation,
     question: Question,
     effort: Effort,
+    plain: OnceCell<Option<Vec<Value>>>,
 }
 
 impl Search<'_> {
+    /// Simple functions that satisfy the axioms, to go by wherever the solver has not chosen.
+    fn plain(&self) -> Option<&[Value]> {
+        let find = || (!self.model.functions.is_empty()).then(|| plain_functions(self.model)).flatten();
+        self.plain.get_or_init(find).as_deref()
+    }
+
+    fn replayed(&mut self, assignment: &Assignment) -> Option<Vec<Value>> {
+        let mut inputs = self.question.decode(assignment)?;
+        adopt_rules(&mut inputs, self.plain());
+        replay(self.model, self.obligation, &inputs).map(|_| inputs)
+    }
+
     /// The inputs of a counterexample, or `None` for a proof.
     fn run(&mut self) -> Result<Option<Vec<Value>>, Obstacle> {
         for grounding in [Grounding::Keys, Grounding::Everything, Grounding::SmallStates] {
@@ -82,10 +121,9 @@ impl Search<'_> {
             Answer::OutOfWork => return Err(Obstacle::OutOfWork),
             Answer::TooLarge => return Err(Obstacle::TooLarge),
         };
-        let fails = |inputs: &[Value]| replay(self.model, self.obligation, inputs).is_some();
-        let inputs = self.question.decode(&assignment).filter(|inputs| fails(inputs)).or_else(|| {
+        let inputs = self.replayed(&assignment).or_else(|| {
             assignment.spread();
-            self.question.decode(&assignment).filter(|inputs| fails(inputs))
+            self.replayed(&assignment)
         });
         Ok(Some(shrink(inputs.ok_or(Obstacle::NoReplay)?, trials(self.model, self.obligation))))
     }

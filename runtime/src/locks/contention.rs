@@ -80,6 +80,11 @@ impl Patience {
 
     /// Waits until the lock is worth another try, unless `me`, who holds `locks`, must not.
     pub(super) fn wait(&mut self, me: &Owner, locks: usize, blocker: Blocker) -> Result<(), Refusal> {
+        assert!(
+            !me.shares_thread(blocker.owner),
+            "a method of a boosted type needs a lock that its caller's transaction holds: \
+             the collections that a boosted type is built from must be its own"
+        );
         self.setbacks += 1;
         if self.setbacks >= SETBACKS_BEFORE_SENIOR || locks >= LOCKS_BEFORE_SENIOR {
             me.become_senior();

@@ -1,27 +1,34 @@
-//! Takes txboost's attributes off an impl block, and parses each into plain syntax.
+//! Takes txboost's attributes off an item, and parses each into plain syntax.
 
 use proc_macro2::Span;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
-use syn::{Attribute, Block, Error, Expr, Ident, ImplItem, ImplItemFn, ItemImpl, Meta, Pat, Stmt, Token};
+use syn::{Attribute, Block, Error, Expr, Ident, Meta, Pat, Path, Stmt, Token};
 
 use super::errors::{Errors, bail};
-use super::limits;
+use super::imports::{FOUND, Found};
+use super::{Head, Item, MethodMut, limits};
 
 /// Each attribute with an example of its use.
-const ON_IMPL: [(&str, &str); 4] = [
+const ON_IMPL: [(&str, &str); 9] = [
     ("state", "#[state(members: Set<T>)]"),
     ("invariant", "#[invariant(members.len() <= 10)]"),
+    ("axiom", "#[axiom(forall(|x: T| self.same(x, x)))]"),
+    ("space", "#[space(ids: u64, names: String)]"),
+    ("uses", "#[uses(Point, TxOther)]"),
+    ("extends", "#[extends(TxBase<T>)]"),
+    (FOUND, "#[uses(Point)]"),
     ("mode", "#[mode(add, shares = [add])]"),
     ("conflict", "#[conflict(insert(x), contains(y) => x == y)]"),
 ];
-const ON_METHOD: [(&str, &str); 5] = [
+const ON_METHOD: [(&str, &str); 6] = [
     ("model", "#[model(members.insert(x))]"),
     ("lock", "#[lock(write(x))]"),
     ("before", "#[before(old = self.get())]"),
     ("inverse", "#[inverse(if result { self.remove(&x); })]"),
     ("undo_only", "#[undo_only]"),
+    ("function", "#[function]"),
 ];
 
 /// The content of an attribute, and where the attribute is.
@@ -30,28 +37,37 @@ pub(super) type At<T> = (T, Span);
 #[derive(Default)]
 pub(super) struct WrittenImpl {
     pub(super) state: Vec<WrittenField>,
-    /// False if a `#[state]` or `#[mode]` did not parse, so that errors about names would mislead.
+    /// False if a declaration did not parse, so that errors about names would mislead.
     pub(super) declarations_parse: bool,
     pub(super) invariants: Vec<At<Expr>>,
+    pub(super) axioms: Vec<At<Expr>>,
+    pub(super) spaces: Vec<WrittenSpace>,
+    pub(super) extends: Vec<Path>,
+    pub(super) found: Vec<Found>,
     pub(super) modes: Vec<WrittenMode>,
     pub(super) conflicts: Vec<At<WrittenConflict>>,
     pub(super) methods: Vec<WrittenMethod>,
 }
 
 pub(super) struct WrittenMethod {
-    /// The method without its body.
-    pub(super) head: ImplItemFn,
+    pub(super) head: Head,
     pub(super) model: Option<At<Vec<Stmt>>>,
     pub(super) locks: Vec<At<Vec<Expr>>>,
     pub(super) captures: Vec<At<WrittenCapture>>,
     pub(super) inverse: Option<At<Vec<Stmt>>>,
     pub(super) undo_only: bool,
+    pub(super) is_function: bool,
 }
 
 pub(super) struct WrittenField {
     pub(super) name: Ident,
     pub(super) ty: syn::Type,
     pub(super) initial: Option<Expr>,
+}
+
+pub(super) struct WrittenSpace {
+    pub(super) name: Ident,
+    pub(super) key: Option<syn::Type>,
 }
 
 pub(super) struct WrittenMode {
@@ -75,42 +91,63 @@ pub(super) struct WrittenCapture {
     pub(super) call: Expr,
 }
 
-pub(super) fn take(item: &mut ItemImpl, errors: &mut Errors) -> WrittenImpl {
+/// Whether the attribute makes its method a part of the model.
+pub fn is_modelling(attribute: &Attribute) -> bool {
+    attribute.path().is_ident("model") || attribute.path().is_ident("function")
+}
+
+pub(super) fn take(item: &mut Item, errors: &mut Errors) -> WrittenImpl {
     let mut written = WrittenImpl { declarations_parse: true, ..WrittenImpl::default() };
-    for (name, attribute) in ours(&mut item.attrs, &ON_IMPL, "a method", errors) {
+    for (name, attribute) in ours(item.attrs_mut(), &ON_IMPL, "a method", errors) {
         let span = attribute.meta.span();
         let outcome = match name {
             "state" => parse(&attribute, name, list).map(|fields| written.state.extend(fields)),
             "invariant" => {
                 parse(&attribute, name, Expr::parse).map(|holds| written.invariants.push((holds, span)))
             }
+            "axiom" => parse(&attribute, name, Expr::parse).map(|holds| written.axioms.push((holds, span))),
+            "space" => parse(&attribute, name, list).map(|spaces| written.spaces.extend(spaces)),
+            "uses" => parse(&attribute, name, list::<Path>).map(drop),
+            "extends" => parse(&attribute, name, list).map(|bases| written.extends.extend(bases)),
+            FOUND => attribute.parse_args().map(|found| written.found.push(found)),
             "mode" => parse(&attribute, name, WrittenMode::parse).map(|mode| written.modes.push(mode)),
             _ => parse(&attribute, name, WrittenConflict::parse)
                 .map(|conflict| written.conflicts.push((conflict, span))),
         };
-        written.declarations_parse &= errors.keep(outcome).is_some() || !matches!(name, "state" | "mode");
+        written.declarations_parse &=
+            errors.keep(outcome).is_some() || matches!(name, "invariant" | "axiom" | "conflict");
     }
-    for member in &mut item.items {
-        if let ImplItem::Fn(method) = member {
-            written.methods.extend(take_from_method(method, errors));
-        }
-    }
+    item.retain_methods(|method| {
+        written.methods.extend(take_from_method(method, errors));
+        true
+    });
     written
 }
 
-fn take_from_method(method: &mut ImplItemFn, errors: &mut Errors) -> Option<WrittenMethod> {
-    let attributes = ours(&mut method.attrs, &ON_METHOD, "the impl block, below `#[boost]`", errors);
+fn take_from_method(method: MethodMut<'_>, errors: &mut Errors) -> Option<WrittenMethod> {
+    let attributes = ours(method.attrs, &ON_METHOD, "the impl block, below `#[boost]`", errors);
     let (_, first) = attributes.first()?;
-    if attributes.iter().all(|(name, _)| *name != "model") {
+    let is_function = attributes.iter().any(|(name, _)| *name == "function");
+    if let Some((name, attribute)) = attributes.iter().find(|(name, _)| is_function && *name != "function") {
+        let message = format!(
+            "remove this `#[{name}]`: a `#[function]` is known by its axioms alone, and is not on the wrapper"
+        );
+        errors.push(Error::new_spanned(&attribute.meta, message));
+    }
+    if !is_function && attributes.iter().all(|(name, _)| *name != "model") {
         let message = format!(
             "`{}` has no model: add `#[model(…)]`, which says what it does to the state",
             method.sig.ident
         );
         errors.push(Error::new_spanned(&first.meta, message));
     }
-    let body = std::mem::take(&mut method.block.stmts);
-    let head = method.clone();
-    method.block.stmts = body;
+    let mut head = Head {
+        attrs: method.attrs.clone(),
+        vis: method.vis,
+        sig: method.sig.clone(),
+        real: Default::default(),
+    };
+    errors.keep(head.read_transaction());
     let mut written = WrittenMethod {
         head,
         model: None,
@@ -118,6 +155,7 @@ fn take_from_method(method: &mut ImplItemFn, errors: &mut Errors) -> Option<Writ
         captures: Vec::new(),
         inverse: None,
         undo_only: false,
+        is_function,
     };
     for (name, attribute) in &attributes {
         errors.keep(written.add(name, attribute));
@@ -140,10 +178,10 @@ impl WrittenMethod {
             "before" => {
                 self.captures.extend(parse(attribute, name, list)?.into_iter().map(|capture| (capture, span)))
             }
-            "undo_only" => {
-                self.undo_only = true;
+            "undo_only" | "function" => {
+                self.undo_only |= name == "undo_only";
                 if !matches!(attribute.meta, Meta::Path(_)) {
-                    bail!(attribute.meta, "write `#[undo_only]` without arguments");
+                    bail!(attribute.meta, "write `#[{name}]` without arguments");
                 }
             }
             _ => {
@@ -214,6 +252,13 @@ impl Parse for WrittenField {
         let ty = input.parse()?;
         let initial = input.parse::<Option<Token![=]>>()?.map(|_| input.parse()).transpose()?;
         Ok(Self { name, ty, initial })
+    }
+}
+
+impl Parse for WrittenSpace {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
+        let name = input.parse()?;
+        Ok(Self { name, key: input.parse::<Option<Token![:]>>()?.map(|_| input.parse()).transpose()? })
     }
 }
 

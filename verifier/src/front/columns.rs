@@ -1,4 +1,4 @@
-//! Gives all locks of an impl one key type, split into the same columns.
+//! Gives all locks of a space one key type, split into the same columns.
 
 use proc_macro2::Span;
 use syn::Error;
@@ -13,14 +13,16 @@ enum Layout {
     Tuple(Vec<Layout>),
 }
 
-/// Rewrites every lock to have one flat extent a column, and returns the columns' types.
-pub(super) fn align(methods: &mut [Method]) -> syn::Result<Vec<Type>> {
+/// Rewrites every lock of the space to have one flat extent a column, and returns the columns' types.
+pub(super) fn align(methods: &mut [Method], space: usize) -> syn::Result<Vec<Type>> {
     let mut layout = Layout::Column(None);
-    for_each_lock(methods, |extent, _, span| layout.refine(extent, span).map(|()| None))?;
-    for_each_lock(methods, |extent, operands, span| layout.learn(extent, operands, span).map(|()| None))?;
+    for_each_lock(methods, space, |extent, _, span| layout.refine(extent, span).map(|()| None))?;
+    for_each_lock(methods, space, |extent, operands, span| {
+        layout.learn(extent, operands, span).map(|()| None)
+    })?;
     let mut columns = Vec::new();
     layout.collect(&mut columns);
-    for_each_lock(methods, |extent, operands, span| {
+    for_each_lock(methods, space, |extent, operands, span| {
         if columns.len() > limits::COLUMNS {
             return Err(Error::new(
                 span,
@@ -39,12 +41,15 @@ type Flat = (Vec<Extent>, Vec<Expr>);
 /// Shows `visit` each lock's region as written, and replaces it with what `visit` returns.
 fn for_each_lock(
     methods: &mut [Method],
+    space: usize,
     mut visit: impl FnMut(&Extent, &[Expr], Span) -> syn::Result<Option<Flat>>,
 ) -> syn::Result<()> {
     let mut outcome = Ok(());
     for locks in methods.iter_mut().filter_map(|method| method.locks.as_mut()) {
         locks.expr.walk_mut(&mut |expr| {
-            if let (ExprKind::Lock(lock), Ok(())) = (&mut expr.kind, &outcome) {
+            if let (ExprKind::Lock(lock), Ok(())) = (&mut expr.kind, &outcome)
+                && lock.space == space
+            {
                 match visit(&lock.extents[0], &expr.args, expr.span) {
                     Ok(Some(flat)) => (lock.extents, expr.args) = flat,
                     Ok(None) => {}
@@ -85,7 +90,7 @@ impl Layout {
             }
             _ => Err(Error::new(
                 span,
-                "this tuple has another number of parts than an earlier lock's: all locks of a type share one key",
+                "this tuple has another number of parts than an earlier lock's: all locks of a space share one key",
             )),
         }
     }
@@ -114,7 +119,7 @@ impl Layout {
                 } else if known != key {
                     format!(
                         "this key has type `{key}`, but an earlier lock's has type `{known}`, \
-                         so the two would never meet: use one type for all locks"
+                         so the two would never meet: use one type, or declare a `#[space(…)]` for each"
                     )
                 } else {
                     return Ok(());

@@ -12,6 +12,9 @@ pub(super) const METHODS: usize = 256;
 pub(super) const LOCKS_OF_A_METHOD: usize = 16;
 /// Columns are bits of a mask too.
 pub(super) const COLUMNS: usize = 8;
+pub(super) const SPACES: usize = 8;
+pub(super) const PARTS: usize = 32;
+pub(super) const VARIANTS: usize = 64;
 pub(super) const TYPE_PARTS: usize = 128;
 pub(super) const EXPRESSION_PARTS: usize = 20_000;
 pub(super) const DEPTH: usize = 100;

@@ -1,41 +1,53 @@
-//! From the syntax of a `#[boost]` impl to its typed [`Model`].
+//! From the syntax of a `#[boost]` item to its typed [`Model`].
 
 mod assemble;
 mod attributes;
 mod check;
 mod choices;
 mod columns;
+mod declare;
+mod endless;
 mod errors;
+mod file;
+mod head;
+mod imports;
+mod item;
 mod limits;
 mod options;
+mod reuse;
+mod shapes;
 mod signature;
 mod types;
 
+pub use attributes::is_modelling;
+pub use file::{is_boost, link, read_file, take_options};
+pub use head::Head;
+pub use imports::{FOUND, Substitution, wanted};
+pub use item::{Item, MethodMut};
 pub use options::Options;
-
-use syn::{ImplItemFn, ItemImpl};
+pub use shapes::check_shape;
 
 use crate::model::Model;
 use errors::Errors;
 
-/// An impl block, read.
+/// An impl block or a trait, read.
 pub struct Boosted {
-    /// The block without txboost's attributes.
-    pub item: ItemImpl,
-    /// The methods that belong on the wrapper, even if the model has errors, without their bodies.
-    pub wrapped: Vec<ImplItemFn>,
+    /// The item without txboost's attributes.
+    pub item: Item,
+    /// The methods that belong on the wrapper, even if the model has errors.
+    pub wrapped: Vec<Head>,
     /// The model, or all that is wrong with it.
     pub model: syn::Result<Model>,
 }
 
-/// Reads the attributes of an impl block, for a target whose `usize` has `pointer_bits` bits.
+/// Reads the attributes of an item, for a target whose `usize` has `pointer_bits` bits.
 ///
-/// It takes no notice of `cfg`: a method that is there counts.
-pub fn read(options: &Options, mut item: ItemImpl, pointer_bits: u8) -> Boosted {
+/// Nothing may be [`wanted`] any more. It takes no notice of `cfg`: a method that is there counts.
+pub fn read(options: &Options, mut item: Item, pointer_bits: u8) -> Boosted {
     let mut errors = Errors::default();
-    let written = attributes::take(&mut item, &mut errors);
-    let wrapped = written.methods.iter().filter(|method| !method.undo_only).map(|method| method.head.clone());
-    let wrapped = wrapped.collect();
-    let model = assemble::model(options, &item, written, pointer_bits, &mut errors);
+    let whole = reuse::resolve(attributes::take(&mut item, &mut errors), &mut errors);
+    let wrapped = whole.own.methods.iter().filter(|method| !method.undo_only && !method.is_function);
+    let wrapped = wrapped.map(|method| method.head.clone()).collect();
+    let model = assemble::model(options, &item, whole, pointer_bits, &mut errors);
     Boosted { item, wrapped, model: errors.or(model) }
 }

@@ -4,10 +4,12 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{FnArg, Ident, Pat, ReceiverKind, ReturnType, Safety, TypeParamBound, WherePredicate};
 
+use super::attributes::WrittenMethod;
 use super::errors::bail;
 use super::types::{Site, Types, type_arguments};
-use crate::model::{Declared, Form, Type};
+use crate::model::{Declared, Form, Real, Type};
 
+#[derive(Clone)]
 pub(super) struct Signature {
     pub(super) name: Ident,
     /// `None` for `_`.
@@ -18,6 +20,7 @@ pub(super) struct Signature {
     pub(super) generics: Vec<(Ident, Type)>,
     pub(super) borrows: Vec<(Type, Ident)>,
     pub(super) undo_only: bool,
+    pub(super) real: Real,
 }
 
 /// The variables that an attribute starts with, by slot. One without a name cannot be read.
@@ -29,8 +32,9 @@ impl Signature {
     }
 }
 
-pub(super) fn read(sig: &syn::Signature, undo_only: bool, types: &Types) -> syn::Result<Signature> {
-    check_form(sig, undo_only)?;
+pub(super) fn read(method: &WrittenMethod, types: &Types) -> syn::Result<Signature> {
+    let (sig, real, undo_only) = (&method.head.sig, method.head.real, method.undo_only);
+    check_form(sig, !undo_only && !method.is_function)?;
     let (mut generics, mut borrows) = (Vec::new(), Vec::new());
     let constants = sig.generics.const_params().map(|param| &param.ident);
     for name in sig.generics.type_params().map(|param| &param.ident).chain(constants) {
@@ -77,10 +81,19 @@ pub(super) fn read(sig: &syn::Signature, undo_only: bool, types: &Types) -> syn:
         ),
         ReturnType::Type(_, ty) => declared(ty)?,
     };
-    Ok(Signature { name: sig.ident.clone(), param_names, params, returns, generics, borrows, undo_only })
+    Ok(Signature {
+        name: sig.ident.clone(),
+        param_names,
+        params,
+        returns,
+        generics,
+        borrows,
+        undo_only,
+        real,
+    })
 }
 
-fn check_form(sig: &syn::Signature, undo_only: bool) -> syn::Result<()> {
+fn check_form(sig: &syn::Signature, is_wrapped: bool) -> syn::Result<()> {
     if let Some(keyword) = &sig.asyncness {
         bail!(
             keyword,
@@ -93,7 +106,7 @@ fn check_form(sig: &syn::Signature, undo_only: bool) -> syn::Result<()> {
             "a boosted method cannot be `unsafe`, because its model is only trusted: check the precondition in a safe method"
         );
     }
-    if !undo_only && (sig.ident == "new" || sig.ident == "into_inner") {
+    if is_wrapped && (sig.ident == "new" || sig.ident == "into_inner") {
         bail!(sig.ident, "the wrapper has a method `{}` of its own: rename this one", sig.ident);
     }
     let Some(FnArg::Receiver(receiver)) = sig.inputs.first() else {

@@ -8,15 +8,22 @@ use quote::{ToTokens, quote};
 use syn::{GenericArgument, Ident, PathArguments};
 
 use super::errors::bail;
+use super::imports::{Substitution, spelling};
+use super::limits;
+use super::shapes::Declaration;
 use crate::model::{Declared, Family, Form, IntType, Opaque, Shape, Type};
 
 /// Owned types of std, each with the unsized type that it is borrowed as.
 const BORROWED: [(&str, &str); 4] =
     [("String", "str"), ("PathBuf", "Path"), ("OsString", "OsStr"), ("CString", "CStr")];
 
-/// Knows the opaque types of one impl.
+/// How deep declared types may hold each other.
+const DEEPEST_SHAPE: usize = 8;
+
+/// Knows the declared and the opaque types of one impl.
 pub(super) struct Types {
     pub(super) usize: IntType,
+    pub(super) shapes: Vec<Declaration>,
     /// Each under its name.
     opaque: RefCell<Vec<Rc<Opaque>>>,
 }
@@ -30,11 +37,13 @@ pub(super) struct Site<'a> {
     pub(super) in_collection: bool,
     /// What a method's own type parameters stand for.
     pub(super) generics: &'a [(Ident, Type)],
+    /// How many declared types are around it.
+    pub(super) depth: usize,
 }
 
 impl Types {
-    pub(super) fn new(pointer_bits: u8) -> Self {
-        Self { usize: IntType::usize(pointer_bits), opaque: RefCell::default() }
+    pub(super) fn new(pointer_bits: u8, shapes: Vec<Declaration>) -> Self {
+        Self { usize: IntType::usize(pointer_bits), shapes, opaque: RefCell::default() }
     }
 
     pub(super) fn int(&self, name: &str) -> Option<IntType> {
@@ -77,8 +86,20 @@ impl Types {
         if let Some((_, ty)) = site.generics.iter().find(|(name, _)| path.is_ident(name)) {
             return Ok(Some(leaf(ty.clone())));
         }
-        let Some(last) = path.segments.last().filter(|_| is_from_std(path)) else { return Ok(None) };
+        let text = spelling(path);
+        if let Some(declared) = self.shapes.iter().find(|declared| declared.shape.name == text) {
+            return self.declared(declared, path, site).map(Some);
+        }
+        let Some(last) = path.segments.last() else { return Ok(None) };
         let (name, args) = (last.ident.to_string(), type_arguments(&last.arguments));
+        if let Some((family, arity)) = listed_by(&text).filter(|(_, arity)| *arity == args.len()) {
+            return self
+                .std_collection(&text, family, &args[..arity], written, site)
+                .map(|ty| Some(leaf(ty)));
+        }
+        if !is_from_std(path) {
+            return Ok(None);
+        }
         if let Some(&(owned, _)) = BORROWED.iter().find(|pair| pair.0 == name || pair.1 == name)
             && args.is_empty()
         {
@@ -119,6 +140,30 @@ impl Types {
         Ok(Some(declared))
     }
 
+    fn declared(&self, declared: &Declaration, path: &syn::Path, site: Site<'_>) -> syn::Result<Declared> {
+        let mut substitution = Substitution::of(&declared.parameters, path)?;
+        substitution.0.push((Ident::new("Self", proc_macro2::Span::call_site()), path.to_token_stream()));
+        let (site, mut parts) = (Site { in_attribute: false, depth: site.depth + 1, ..site }, 0);
+        let field = |written: &syn::Type| {
+            if site.depth > DEEPEST_SHAPE || parts > limits::TYPE_PARTS {
+                bail!(
+                    path,
+                    "a model sees at most {} parts of a type, {DEEPEST_SHAPE} types deep: leave some opaque",
+                    limits::TYPE_PARTS
+                );
+            }
+            let Declared { ty, form } =
+                self.read(&syn::parse2(substitution.apply(written.to_token_stream()))?, site)?;
+            parts += size(&ty);
+            Ok((ty, form))
+        };
+        let (types, forms): (Vec<_>, _) = declared.fields.iter().map(field).collect::<syn::Result<_>>()?;
+        Ok(Declared {
+            ty: Type::Data(Shape::Named(declared.shape.clone()), types.into()),
+            form: Form::Parts(forms),
+        })
+    }
+
     fn data(&self, shape: Shape, args: &[&syn::Type], site: Site<'_>) -> syn::Result<Declared> {
         let parts = args.iter().map(|arg| self.read(arg, site).map(|part| (part.ty, part.form)));
         let (types, forms): (Vec<_>, _) = parts.collect::<syn::Result<_>>()?;
@@ -130,7 +175,7 @@ impl Types {
         Ok(match family {
             Family::Set => Type::collection(family, part(0)?, Type::unit()),
             Family::Bag => Type::collection(family, part(0)?, Type::Int(self.usize)),
-            Family::Map => Type::collection(family, part(0)?, part(1)?),
+            Family::Map | Family::Function => Type::collection(family, part(0)?, part(1)?),
             Family::Seq | Family::Values => Type::collection(family, Type::Int(self.usize), part(0)?),
         })
     }
@@ -176,6 +221,20 @@ impl Types {
             borrowed: None,
         }));
         Type::Opaque(Rc::new(Opaque { name, index, owned, borrowed: None }))
+    }
+}
+
+fn size(ty: &Type) -> usize {
+    1 + ty.arguments().iter().map(size).sum::<usize>()
+}
+
+/// What one of std's owning iterators has still to give, and how many type arguments it has.
+fn listed_by(path: &str) -> Option<(Family, usize)> {
+    match path.strip_suffix("::IntoIter")?.trim_start_matches("std::").trim_start_matches("collections::") {
+        "vec" | "vec_deque" => Some((Family::Seq, 1)),
+        "hash_set" | "btree_set" => Some((Family::Set, 1)),
+        "hash_map" | "btree_map" => Some((Family::Map, 2)),
+        _ => None,
     }
 }
 

@@ -7,6 +7,7 @@ use super::Value;
 
 #[derive(Debug, Clone)]
 pub(crate) struct HeldLock {
+    pub(crate) space: usize,
     pub(crate) mode: usize,
     /// The start and the end in each column.
     pub(crate) region: Vec<[Bound<Value>; 2]>,

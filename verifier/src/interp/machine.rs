@@ -8,7 +8,7 @@ use proc_macro2::Span;
 use super::table::Run;
 use super::world::World;
 use super::{HeldLock, Table, Value};
-use crate::model::{Blame, CollectionOp, Expr, ExprKind, Fault, IntOp, Method, Type, Var};
+use crate::model::{Blame, CollectionOp, Expr, ExprKind, Family, Fault, IntOp, Method, Type, Var};
 
 /// A side condition that did not hold.
 #[derive(Debug, Clone, Copy)]
@@ -122,7 +122,8 @@ impl<'a> Machine<'a> {
                 let branch = if self.eval(condition)?.is_true() { then } else { otherwise };
                 self.eval(branch)
             }
-            (ExprKind::Filter, [collection, entry, condition]) => self.filter(collection, entry, condition),
+            (ExprKind::Filter | ExprKind::MapValues, _) => self.for_each_entry(expr),
+            (ExprKind::Every, [variable, condition]) => self.every(variable, condition),
             (ExprKind::Exists, [variable, condition]) => self.exists(variable, condition).map(Value::Bool),
             (ExprKind::Choose(at), [variable, condition]) => {
                 let choice = self.choices[*at].clone();
@@ -150,21 +151,45 @@ impl<'a> Machine<'a> {
         Ok(self.world.spend() && self.eval(condition)?.is_true())
     }
 
-    fn filter(&mut self, collection: &Expr, entry: &Expr, condition: &Expr) -> Outcome<Value> {
-        let (Value::Table(table), mut kept) = (self.eval(collection)?, Vec::new()) else {
-            unreachable!("a sequence is filtered as its values")
+    /// `expr` is a `Filter` or a `MapValues`.
+    fn for_each_entry(&mut self, expr: &Expr) -> Outcome<Value> {
+        let (Value::Table(table), mut entries) = (self.eval(&expr.args[0])?, Vec::new()) else {
+            unreachable!("a sequence is gone through as its values")
         };
-        for (run, at) in table
-            .runs()
-            .iter()
-            .flat_map(|run| (0..run.count).map(move |at| (run, at)))
-            .take_while(|_| !self.world.unsure.get())
-        {
-            if self.satisfies(entry, Value::Data(0, [run.key(at), run.value.clone()].into()), condition)? {
-                kept.push((run.key(at), run.value.clone()));
+        let all = table.runs().iter().flat_map(|run| (0..run.count).map(move |at| (run.key(at), &run.value)));
+        for (key, old) in all.take_while(|_| self.world.spend() && !self.world.unsure.get()) {
+            self.store(expr.args[1].slot(), Value::Data(0, [key.clone(), old.clone()].into()));
+            match self.eval(&expr.args[2])? {
+                new if expr.kind == ExprKind::MapValues => entries.push((key, new)),
+                keep => entries.extend(keep.is_true().then(|| (key, old.clone()))),
             }
         }
-        Ok(Value::Table(Rc::new(Table::from_entries(kept))))
+        Ok(Value::Table(Rc::new(Table::from_entries(entries))))
+    }
+
+    fn every(&mut self, variable: &Expr, condition: &Expr) -> Outcome<Value> {
+        let mut members = Vec::new();
+        for candidate in
+            self.world.all_values(&variable.ty).into_iter().take_while(|_| !self.world.unsure.get())
+        {
+            if self.satisfies(variable, candidate.clone(), condition)? {
+                members.push((candidate, Value::unit()));
+            }
+        }
+        Ok(Value::Table(Rc::new(Table::from_entries(members))))
+    }
+
+    fn gather(op: CollectionOp, items: &Table, ty: &Type) -> Value {
+        let items = items.runs().iter().map(|run| &run.value);
+        let entry = |item: &Value| match ty {
+            Type::Collection(Family::Set, _) => (item.clone(), Value::unit()),
+            _ => (item.fields()[0].clone(), item.fields()[1].clone()),
+        };
+        let gathered = Table::from_entries(items.clone().map(entry));
+        if op == CollectionOp::Clashes {
+            return Value::Bool(items.map(entry).any(|(key, value)| gathered.get(&key) != Some(&value)));
+        }
+        Value::Table(Rc::new(gathered))
     }
 
     /// Goes on after the first witness, because a fault for any value is one.
@@ -222,14 +247,26 @@ impl<'a> Machine<'a> {
                 scalar(a.bits() | !from.mask())
             }
             (ExprKind::Cast, [a]) => scalar(a.bits()),
+            (
+                ExprKind::Collection(op @ (CollectionOp::Gather | CollectionOp::Clashes)),
+                [Value::Table(items)],
+            ) => Self::gather(*op, items, &expr.ty),
+            (ExprKind::Collection(CollectionOp::Sum), [Value::Table(items)]) => scalar(items.sum()),
             (ExprKind::Collection(op), [collection, rest @ ..]) => self.collection(*op, collection, rest),
+            (ExprKind::Apply { function, .. }, _)
+                if let Value::Function(rule, exceptions) =
+                    &self.state[self.world.model.functions[*function].field] =>
+            {
+                let exception = exceptions.get(&Value::Data(0, args.clone().into())).cloned();
+                exception.unwrap_or_else(|| rule.apply(&args, &expr.ty, self.world))
+            }
             (ExprKind::Lock(lock), _) => {
                 let region = lock.columns(&args).map(|(_, ends)| match ends {
                     [key] => [Bound::Included(key.clone()), Bound::Included(key.clone())],
                     [start, end] => [start.as_bound().cloned(), end.as_bound().cloned()],
                     _ => [Bound::Unbounded, Bound::Unbounded],
                 });
-                self.locks.push(HeldLock { mode: lock.mode, region: region.collect() });
+                self.locks.push(HeldLock { space: lock.space, mode: lock.mode, region: region.collect() });
                 Value::unit()
             }
             (ExprKind::Call { method, site, choices }, _) => {

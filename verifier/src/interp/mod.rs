@@ -1,6 +1,7 @@
 //! Runs a model on concrete values. It shares nothing with the symbolic side but the typed model,
 //! so each checks the other.
 
+mod function;
 mod locks;
 mod machine;
 mod probe;
@@ -11,6 +12,7 @@ mod table;
 mod value;
 mod world;
 
+pub(crate) use function::{Rule, adopt_rules, plain_functions};
 pub(crate) use locks::HeldLock;
 pub(crate) use machine::{Failure, Step};
 pub(crate) use probe::probe;

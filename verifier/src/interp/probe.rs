@@ -2,15 +2,24 @@
 
 use std::rc::Rc;
 
-use super::{Sequence, Table, Value};
+use super::{Rule, Sequence, Table, Value, adopt_rules};
 use crate::model::{Family, Type};
 
 const TRIES: usize = 1500;
 
-/// Tries the same inputs on every build.
-pub(crate) fn probe(types: &[Type], fails: impl Fn(&[Value]) -> bool) -> Option<Vec<Value>> {
+/// Tries the same inputs on every build. Functions get the rules of those in `plain`.
+pub(crate) fn probe(
+    types: &[Type],
+    plain: Option<&[Value]>,
+    fails: impl Fn(&[Value]) -> bool,
+) -> Option<Vec<Value>> {
     let mut dice = Dice(0);
-    (0..TRIES).map(|_| types.iter().map(|ty| dice.value(ty)).collect::<Vec<_>>()).find(|inputs| fails(inputs))
+    let guess = |_| {
+        let mut inputs: Vec<_> = types.iter().map(|ty| dice.value(ty)).collect();
+        adopt_rules(&mut inputs, plain);
+        inputs
+    };
+    (0..TRIES).map(guess).find(|inputs| fails(inputs))
 }
 
 /// Knuth's 64-bit linear congruential generator. A crate's could change between its releases, and
@@ -52,6 +61,9 @@ impl Dice {
                 match family {
                     Family::Seq => {
                         Value::Seq(Rc::new(Sequence::from_runs(entries.map(|(_, item)| (item, 1)))))
+                    }
+                    Family::Function => {
+                        Value::Function(Rule::Constant, Rc::new(Table::from_entries(entries)))
                     }
                     _ => Value::Table(Rc::new(Table::from_entries(entries))),
                 }

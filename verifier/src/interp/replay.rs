@@ -5,12 +5,14 @@ use std::cell::Cell;
 use super::machine::Machine;
 use super::world::{FUEL, World};
 use super::{Failure, HeldLock, Step, Value};
-use crate::model::{Blame, Model};
+use crate::model::{Blame, Invariant, Model};
 use crate::obligation::{Obligation, Party};
 
 /// How an obligation failed. All of it starts from the state in the inputs, but for the first.
 #[derive(Debug)]
 pub(crate) enum Violation {
+    /// No fault at all, but what [`Obligation::Consistent`] looks for.
+    AxiomsHold,
     BadStart {
         state: Vec<Value>,
         broken: Broken,
@@ -97,18 +99,21 @@ fn violation(
     args: &[Value],
 ) -> Option<Violation> {
     let model = world.model;
-    if obligation == Obligation::Initial {
-        return initial(world, state);
-    }
-    if !is_legal(world, state) {
+    let is_about_start = matches!(obligation, Obligation::Consistent | Obligation::Initial);
+    if broken(world, &model.axioms, state).is_some() || !is_about_start && !is_legal(world, state) {
         return None;
     }
     let mut machine = Machine::new(world, state);
     match obligation {
-        Obligation::Initial => None,
+        Obligation::Consistent => Some(Violation::AxiomsHold),
+        Obligation::Initial => initial(world, state),
         Obligation::Keeps(method) => {
             let call = machine.call(method, args).ok()?;
-            Some(Violation::NotKept { call, broken: broken(world, &machine.state)?, after: machine.state })
+            Some(Violation::NotKept {
+                call,
+                broken: broken(world, &model.invariants, &machine.state)?,
+                after: machine.state,
+            })
         }
         Obligation::SideConditions(method) => {
             let failure = machine.call(method, args).and_then(|call| machine.undo(&call)).err()?;
@@ -164,17 +169,17 @@ fn initial(world: &World<'_>, free: &[Value]) -> Option<Violation> {
             None => {}
         }
     }
-    Some(Violation::BadStart { broken: broken(world, &state)?, state })
+    Some(Violation::BadStart { broken: broken(world, &world.model.invariants, &state)?, state })
 }
 
 fn is_legal(world: &World<'_>, state: &[Value]) -> bool {
     let mut fields = state.iter().zip(&world.model.state);
     fields.all(|(value, field)| value.is_possible(&field.ty, world.model.max_len()))
-        && broken(world, state).is_none()
+        && broken(world, &world.model.invariants, state).is_none()
 }
 
-fn broken(world: &World<'_>, state: &[Value]) -> Option<Broken> {
-    world.model.invariants.iter().enumerate().find_map(|(at, invariant)| {
+fn broken(world: &World<'_>, invariants: &[Invariant], state: &[Value]) -> Option<Broken> {
+    invariants.iter().enumerate().find_map(|(at, invariant)| {
         match Machine::new(world, state).evaluate(&invariant.holds, Vec::new()) {
             Ok(holds) => (!holds.is_true()).then_some(Broken::False(at)),
             Err(failure) => Some(Broken::Failing(failure)),
@@ -187,7 +192,10 @@ fn covers(model: &Model, held: &[HeldLock], lock: &HeldLock) -> bool {
     let is_empty = !lock.overlaps(lock);
     let mut rivals = (0..model.modes.len()).filter(|&mode| model.excludes(lock.mode, mode));
     is_empty
-        || rivals.all(|rival| held.iter().any(|own| model.excludes(own.mode, rival) && own.contains(lock)))
+        || rivals.all(|rival| {
+            held.iter()
+                .any(|own| model.rivals((own.space, own.mode), (lock.space, rival)) && own.contains(lock))
+        })
 }
 
 /// The calls differ though their locks are compatible; or with `blocking`, the other way round.
@@ -203,6 +211,7 @@ fn swap(
         let origin = inputs.split_off(..party.undo_site.map_or(0, |_| state.len()))?;
         let args = inputs.split_off(..model.methods[party.method].inputs().count())?;
         let Some(site) = party.undo_site else { return Some(((party.method, args.to_vec()), None)) };
+        let origin = &model.other_state(state, origin);
         let mut machine = Machine::new(world, origin);
         let undone = machine.call(party.method, args).ok().filter(|_| is_legal(world, origin))?;
         let (_, step) = machine.undo(&undone).ok()?.into_iter().rev().skip(1).find(|(at, _)| *at == site)?;
@@ -211,8 +220,9 @@ fn swap(
     let ((a, a_undone), (b, b_undone)) = (enter(parties[0])?, enter(parties[1])?);
     let (orders, undone) = (both_orders(world, state, &[a, b])?, [a_undone, b_undone]);
     let [a_locks, b_locks] = [0, 1].map(|at| &undone[at].as_ref().unwrap_or(&orders.written.steps[at]).locks);
-    let blocks =
-        a_locks.iter().any(|a| b_locks.iter().any(|b| model.excludes(a.mode, b.mode) && a.overlaps(b)));
+    let blocks = a_locks
+        .iter()
+        .any(|a| b_locks.iter().any(|b| model.rivals((a.space, a.mode), (b.space, b.mode)) && a.overlaps(b)));
     ([blocks, orders.commute()] == [blocking; 2])
         .then_some(Violation::Misjudged { orders: orders.into(), undone: undone.into() })
 }

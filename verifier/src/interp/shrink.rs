@@ -30,7 +30,7 @@ pub(crate) fn size(values: &[Value]) -> (u128, usize, u128) {
 
 fn elements(value: &Value) -> u128 {
     match value {
-        Value::Table(table) => table.len(),
+        Value::Table(table) | Value::Function(_, table) => table.len(),
         Value::Seq(seq) => seq.len(),
         other => other.fields().iter().map(elements).sum(),
     }
@@ -82,7 +82,7 @@ fn simpler(value: &Value) -> Vec<Value> {
         Value::Data(variant, fields) => {
             one_simpler(fields).map(|fields| Value::Data(*variant, fields.into())).collect()
         }
-        Value::Table(table) => {
+        Value::Table(table) | Value::Function(_, table) => {
             let runs = table.short_runs();
             let variations = runs.iter().enumerate().take(32).flat_map(|(at, run)| {
                 let shorter = towards_zero(run.count).map(|count| Run { count, ..run.clone() });
@@ -90,7 +90,7 @@ fn simpler(value: &Value) -> Vec<Value> {
                 shorter.chain(plainer).map(move |run| (at, run))
             });
             let tables = variations.map(|(at, run)| Table::from_runs(replaced(&runs, at, run)));
-            tables.map(|table| Value::Table(Rc::new(table))).collect()
+            tables.map(|table| with_table(value, table)).collect()
         }
         Value::Seq(seq) => {
             let variations = seq.runs().iter().enumerate().flat_map(|(at, (item, count))| {
@@ -101,6 +101,13 @@ fn simpler(value: &Value) -> Vec<Value> {
                 .map(|(at, run)| Value::Seq(Rc::new(Sequence::from_runs(replaced(seq.runs(), at, run)))))
                 .collect()
         }
+    }
+}
+
+fn with_table(old: &Value, table: Table) -> Value {
+    match old {
+        Value::Function(rule, _) => Value::Function(*rule, Rc::new(table)),
+        _ => Value::Table(Rc::new(table)),
     }
 }
 
@@ -144,13 +151,13 @@ fn rename(value: &Value, from: &Value, to: &Value) -> Value {
     match value {
         _ if value == from => to.clone(),
         Value::Data(variant, fields) => Value::Data(*variant, fields.iter().map(again).collect()),
-        Value::Table(table) => {
+        Value::Table(table) | Value::Function(_, table) => {
             let runs = table.short_runs().into_iter().map(|run| Run {
                 first: again(&run.first),
                 value: again(&run.value),
                 ..run
             });
-            Value::Table(Rc::new(Table::from_runs(runs.collect())))
+            with_table(value, Table::from_runs(runs.collect()))
         }
         Value::Seq(seq) => Value::Seq(Rc::new(Sequence::from_runs(
             seq.runs().iter().map(|(item, count)| (again(item), *count)),

@@ -90,6 +90,15 @@ impl Table {
         self.0.iter().fold(0, |total, run| run.count.saturating_mul(run.value.bits()).saturating_add(total))
     }
 
+    /// Of values that are integers, as the bits of 128.
+    pub(crate) fn sum(&self) -> u128 {
+        let wide = |value: &Value| match value {
+            Value::Int(int, _) if int.is_negative(value.bits()) => value.bits() | !int.mask(),
+            _ => value.bits(),
+        };
+        self.0.iter().fold(0, |sum, run| wide(&run.value).wrapping_mul(run.count).wrapping_add(sum))
+    }
+
     pub(crate) fn get(&self, key: &Value) -> Option<&Value> {
         let run = self.0[..self.0.partition_point(|run| run.first <= *key)].last()?;
         (*key <= run.last()).then_some(&run.value)

@@ -3,7 +3,7 @@
 use std::ops::Bound;
 use std::rc::Rc;
 
-use super::{Sequence, Table};
+use super::{Rule, Sequence, Table};
 use crate::model::{EXCLUDED, Family, INCLUDED, IntType, NONE, SOME, Type};
 
 /// Values of one type compare as they do in Rust.
@@ -18,6 +18,8 @@ pub(crate) enum Value {
     Data(usize, Rc<[Value]>),
     Table(Rc<Table>),
     Seq(Rc<Sequence>),
+    /// The rule holds for the tuples of arguments that the table lacks.
+    Function(Rule, Rc<Table>),
 }
 
 impl Value {
@@ -42,6 +44,20 @@ impl Value {
         }
     }
 
+    /// The same, but each opaque part is the first of its type among `known`, if there is one.
+    pub(crate) fn simplest_among<'a>(ty: &Type, mut known: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        match ty {
+            Type::Opaque(opaque) => known
+                .find(|value| matches!(value, Self::Opaque(index, _) if *index == opaque.index))
+                .map_or_else(|| Self::least(ty), Clone::clone),
+            Type::Data(..) => Self::Data(
+                0,
+                ty.variants()[0].iter().map(|field| Self::simplest_among(field, known.clone())).collect(),
+            ),
+            _ => Self::simplest(ty),
+        }
+    }
+
     pub(super) fn least(ty: &Type) -> Self {
         match ty {
             Type::Bool | Type::Unknown(_) => Self::Bool(false),
@@ -49,6 +65,7 @@ impl Value {
             Type::Opaque(opaque) => Self::Opaque(opaque.index, 0),
             Type::Data(..) => Self::Data(0, ty.variants()[0].iter().map(Self::least).collect()),
             Type::Collection(Family::Seq, _) => Self::Seq(Rc::default()),
+            Type::Collection(Family::Function, _) => Self::Function(Rule::Constant, Rc::default()),
             Type::Collection(..) => Self::Table(Rc::default()),
         }
     }
@@ -147,7 +164,7 @@ impl Value {
             Self::Bool(_) => {}
             Self::Int(..) | Self::Opaque(..) => visit(self),
             Self::Data(_, fields) => fields.iter().for_each(|field| field.for_each_number(visit)),
-            Self::Table(table) => {
+            Self::Table(table) | Self::Function(_, table) => {
                 for run in table.short_runs() {
                     [&run.first, &run.last(), &run.value]
                         .into_iter()

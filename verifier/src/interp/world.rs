@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use super::Value;
-use crate::model::{Expr, ExprKind, IntType, Model, Type};
+use crate::model::{CollectionOp, Expr, ExprKind, IntType, Model, Type};
 
 /// How many conditions one replay may evaluate.
 pub(super) const FUEL: u128 = 30_000;
@@ -33,7 +33,7 @@ pub(super) fn numbers(values: &[Value]) -> BTreeSet<Value> {
 
 fn has_long_run(value: &Value) -> bool {
     match value {
-        Value::Table(table) => table.short_runs().iter().any(|run| run.count > 1),
+        Value::Table(table) | Value::Function(_, table) => table.short_runs().iter().any(|run| run.count > 1),
         other => other.fields().iter().any(has_long_run),
     }
 }
@@ -50,6 +50,10 @@ impl<'a> World<'a> {
             fuel: Cell::new(FUEL),
             unsure: Cell::new(is_quantified && inputs.iter().any(has_long_run)),
         }
+    }
+
+    pub(super) fn simplest(&self, ty: &Type) -> Value {
+        Value::simplest_among(ty, self.numbers.iter())
     }
 
     pub(super) fn spent(&self) -> u128 {
@@ -69,12 +73,20 @@ impl<'a> World<'a> {
     pub(super) fn candidates(&self, ty: &Type, condition: &Expr, near: &[Value]) -> (Vec<Value>, bool) {
         let mut is_exact = true;
         let values = self.values(ty, &mut |int| {
-            if int.bits <= 8 {
+            if int.bits <= 8 && ty.cardinality().is_none_or(|count| count <= FUEL) {
                 return (0..=int.mask()).collect();
             }
             // Without arithmetic a condition can only tell where a number lies among the others.
             let computes = |kind: &ExprKind| {
-                matches!(kind, ExprKind::Int(_) | ExprKind::Overflows(_) | ExprKind::Cast | ExprKind::Exists)
+                matches!(
+                    kind,
+                    ExprKind::Int(_)
+                        | ExprKind::Overflows(_)
+                        | ExprKind::Cast
+                        | ExprKind::Exists
+                        | ExprKind::Every
+                        | ExprKind::Collection(CollectionOp::Sum)
+                )
             };
             let mut is_plain =
                 !condition.any(&computes) && !near.iter().any(has_long_run) && ty.arguments().len() <= 3;
@@ -97,6 +109,11 @@ impl<'a> World<'a> {
             landmarks.into_iter().flat_map(around).collect()
         });
         (values, is_exact)
+    }
+
+    /// Every value of a type. The run shows nothing if it has too many.
+    pub(super) fn all_values(&self, ty: &Type) -> Vec<Value> {
+        self.values(ty, &mut |int| (0..=int.mask().min(FUEL)).collect())
     }
 
     fn values(&self, ty: &Type, integers: &mut impl FnMut(IntType) -> BTreeSet<u128>) -> Vec<Value> {

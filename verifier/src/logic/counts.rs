@@ -96,7 +96,9 @@ impl Grounder<'_> {
             }
             _ => self.terms.constant(sort, int.highest() >> 1),
         };
-        if self.grounding == Grounding::Everything {
+        if self.grounding == Grounding::Everything
+            && self.terms.as_constant(self.terms[original].args[2]).is_some()
+        {
             let (remainder, difference) =
                 (self.terms.unknown(sort, &[]), self.terms.int(IntOp::Sub, variable, inside));
             let fact = self.terms.eq(remainder, difference);

@@ -12,6 +12,8 @@ pub(crate) struct Effort {
     pub(crate) grounding: Grounding,
     /// A conflict costs one unit for each thousand clauses or part of it, roughly as it takes time.
     pub(crate) work_left: u64,
+    /// How many the solver has been given so far.
+    pub(crate) clauses: usize,
 }
 
 pub(crate) enum Answer {
@@ -32,6 +34,7 @@ pub(crate) fn decide(terms: &mut Terms, formula: Term, effort: &mut Effort) -> A
         let is_alone = open.len() == 1;
         for case in std::mem::take(&mut open) {
             let Some(blasted) = blast(terms, case) else { return Answer::TooLarge };
+            effort.clauses += blasted.circuit.clauses;
             let cost = blasted.circuit.clauses.div_ceil(1000) as u64;
             let work = if is_alone { effort.work_left } else { effort.work_left.min(share) };
             let (outcome, conflicts) = effort.solver.solve(&blasted.circuit, work.div_ceil(cost));

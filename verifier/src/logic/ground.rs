@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use super::counts::Counted;
 use super::term::Memo;
-use super::{Binder, Op, Sort, Term, Terms};
+use super::{Binder, Op, Pick, Sort, Term, Terms};
 use crate::model::IntType;
 
 /// Leaving instances out can lose a proof, but never makes a wrong one.
@@ -50,7 +50,7 @@ pub(super) struct Grounder<'a> {
     pub(super) facts: Vec<Term>,
     pub(super) universals: Vec<Universal>,
     /// The witnesses of each `Extreme`, by its binder, body and direction.
-    extremes: Vec<((Binder, Term, bool), Vec<Term>)>,
+    extremes: Vec<((Binder, Term, Pick), Vec<Term>)>,
     pub(super) counts: Vec<Counted>,
     /// What universals are instantiated with, besides the arguments of functions.
     named: Vec<Term>,
@@ -105,7 +105,7 @@ impl Grounder<'_> {
         let (op, args, sort) = (self.terms[term].op, self.terms[term].args.clone(), self.terms[term].sort);
         let lowered = match op {
             Op::Exists(binder) => self.exists(binder, args[0], polarity),
-            Op::Extreme { binder, greatest, part } => self.extreme(binder, args[0], greatest)[part as usize],
+            Op::Extreme { binder, pick, part } => self.extreme(binder, args[0], pick)[part as usize],
             Op::Count(..) if self.counts.len() == MOST_COUNTS => {
                 self.terms.exhausted = true;
                 self.terms.filler(sort)
@@ -171,16 +171,16 @@ impl Grounder<'_> {
         holds
     }
 
-    fn extreme(&mut self, binder: Binder, body: Term, greatest: bool) -> Vec<Term> {
-        if let Some((_, known)) = self.extremes.iter().find(|(key, _)| *key == (binder, body, greatest)) {
+    fn extreme(&mut self, binder: Binder, body: Term, pick: Pick) -> Vec<Term> {
+        if let Some((_, known)) = self.extremes.iter().find(|(key, _)| *key == (binder, body, pick)) {
             return known.clone();
         }
         let (best, any) = (self.witnesses(binder), self.terms.variables_of(binder));
-        self.extremes.push(((binder, body, greatest), best.clone()));
-        let better = if greatest {
-            self.terms.lexicographic_lt(&best, &any)
-        } else {
-            self.terms.lexicographic_lt(&any, &best)
+        self.extremes.push(((binder, body, pick), best.clone()));
+        let better = match pick {
+            Pick::Greatest => self.terms.lexicographic_lt(&best, &any),
+            Pick::Least => self.terms.lexicographic_lt(&any, &best),
+            Pick::Any => Terms::FALSE,
         };
         let found = self.instance(binder, body, &best, Polarity::Both);
         let unbeaten = self.terms.and_not(found, better);

@@ -5,6 +5,7 @@
 //! is a proof, while a model is only a candidate until the interpreter has replayed it.
 
 mod blast;
+mod casts;
 mod circuit;
 mod counts;
 mod decide;
@@ -19,4 +20,4 @@ mod term;
 pub(crate) use decide::{Answer, Assignment, Effort, decide};
 pub(crate) use ground::Grounding;
 pub use solver::Solver;
-pub(crate) use term::{Binder, Op, Sort, Term, Terms};
+pub(crate) use term::{Binder, Op, Pick, Sort, Term, Terms};

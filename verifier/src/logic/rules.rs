@@ -1,6 +1,6 @@
 //! The constructors of terms. Each simplifies, and none changes a term's meaning.
 
-use super::{Binder, Op, Sort, Term, Terms};
+use super::{Binder, Op, Pick, Sort, Term, Terms};
 use crate::model::{IntOp, IntType};
 
 const FALSE: Term = Terms::FALSE;
@@ -233,6 +233,8 @@ impl Terms {
             (IntOp::Sub, ..) if !int.signed => self.lt(a, b),
             // Adding a number lowers a value just when that number is negative.
             (IntOp::Add | IntOp::Sub, ..) => {
+                let is_swapped = op == IntOp::Add && b < a && self.as_constant(b).is_none();
+                let (a, b) = if is_swapped { (b, a) } else { (a, b) };
                 let (result, negative) = (self.int(op, a, b), self.lt(b, zero));
                 let lowered = if op == IntOp::Add { self.lt(result, a) } else { self.lt(a, result) };
                 self.ne(lowered, negative)
@@ -251,18 +253,6 @@ impl Terms {
                 self.not(fits)
             }
             (IntOp::And | IntOp::Or | IntOp::Xor, ..) => FALSE,
-        }
-    }
-
-    pub(crate) fn cast(&mut self, a: Term, to: Sort) -> Term {
-        match (self[a].sort, to, self.as_constant(a)) {
-            (from, ..) if from == to => a,
-            (Sort::Int(from), Sort::Int(int), Some(bits)) => self.constant(to, from.cast(bits, int)),
-            (Sort::Bool, ..) => {
-                let (one, zero) = (self.constant(to, 1), self.constant(to, 0));
-                self.ite(a, one, zero)
-            }
-            _ => self.intern(Op::Cast, &[a], to),
         }
     }
 
@@ -289,11 +279,10 @@ impl Terms {
         }
     }
 
-    pub(crate) fn extreme(&mut self, binder: Binder, body: Term, greatest: bool) -> Vec<Term> {
+    pub(crate) fn extreme(&mut self, binder: Binder, body: Term, pick: Pick) -> Vec<Term> {
         let variables = self.variables_of(binder);
-        let part = |(part, &variable)| {
-            self.intern(Op::Extreme { binder, greatest, part }, &[body], self[variable].sort)
-        };
+        let part =
+            |(part, &variable)| self.intern(Op::Extreme { binder, pick, part }, &[body], self[variable].sort);
         (0..).zip(&*variables).map(part).collect()
     }
 }

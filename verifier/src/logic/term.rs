@@ -51,16 +51,25 @@ pub(crate) enum Op {
     /// Whether some values of the variables satisfy the operand.
     Exists(Binder),
     /// The sum of the third operand, which is positive, over the values that satisfy the first. It
-    /// must be at most `isize::MAX`. The second operand holds for those values and more; a number
-    /// says for how many, and that each counts once.
+    /// must be at most half of its sort's greatest value. The second operand holds for those values
+    /// and more; a number says for how many, and that each counts once.
     Count(Binder, Option<u64>),
-    /// This variable's part of the least or greatest values that do, in lexicographic order. The
-    /// operand must hold for finitely many. If it holds for none, the term is some fixed value.
+    /// This variable's part of some values that satisfy the operand. If there are none, the term is
+    /// some fixed value.
     Extreme {
         binder: Binder,
-        greatest: bool,
+        pick: Pick,
         part: u32,
     },
+}
+
+/// Which of several values. The least and the greatest, in lexicographic order, are of finitely many.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pick {
+    Least,
+    Greatest,
+    /// Nothing that matters may depend on which.
+    Any,
 }
 
 impl Op {
@@ -236,11 +245,13 @@ impl Terms {
         binder
     }
 
-    /// One binder for each list of sorts, so that equal bodies give equal terms. Use it only around
-    /// a body that binds nothing itself, or it could capture a variable.
-    pub(crate) fn shared_binder(&mut self, sorts: &[Sort]) -> Binder {
+    /// The first reusable binder of these sorts that `body` does not use itself, so that equal bodies
+    /// give equal terms and no variable is captured. Its variables must not be left free.
+    pub(crate) fn shared_binder(&mut self, sorts: &[Sort], body: &[Term]) -> Binder {
+        let inner = if body.iter().any(|&term| self[term].binds) { self.reachable(body) } else { Vec::new() };
         let fits = |binder: &Binder| {
             self.variables_of(*binder).iter().map(|&variable| self[variable].sort).eq(sorts.iter().copied())
+                && inner.iter().all(|&term| self[term].op.binder() != Some(*binder))
         };
         self.shared.iter().copied().find(fits).unwrap_or_else(|| {
             let binder = self.new_binder(sorts);

@@ -56,7 +56,7 @@ pub enum ExprKind {
     Is(usize),
     /// `[data]`: a field of the variant that it is known to be.
     Field {
-        /// Counted in the order of [`Shape::variant_names`](super::Shape::variant_names).
+        /// Counted in the order of the declaration.
         variant: usize,
         /// Counted within the variant.
         field: usize,
@@ -78,6 +78,17 @@ pub enum ExprKind {
     /// `[collection, variable, condition]`: the entries that satisfy the condition. The variable is
     /// a `Read` of the slot that gets each pair of a key and its value.
     Filter,
+    /// `[collection, variable, value]`: the same keys with new values. The variable is as for `Filter`.
+    MapValues,
+    /// `[variable, condition]`: the set of all values that satisfy the condition.
+    Every,
+    /// Applies one of the [functions](super::Model::functions) to the operands.
+    Apply {
+        /// Its index.
+        function: usize,
+        /// Numbers the applications of one model.
+        site: usize,
+    },
     /// `[variable, condition]`: whether some value of the variable's type satisfies the condition.
     Exists,
     /// `[variable, condition]`: any value that does, which is this one of the call's
@@ -114,6 +125,12 @@ pub enum CollectionOp {
     Len,
     /// `[bag]`: its length with the repeats.
     Total,
+    /// `[values]`: the exact sum of integers of up to 64 bits, in 128.
+    Sum,
+    /// `[values]`: the set of them, or the map of these pairs, which must not clash.
+    Gather,
+    /// `[values]`: whether two of these pairs agree in their first part and differ in their second.
+    Clashes,
     /// `[c, key]`: an `Option` of the value.
     Get,
     /// `[set or map, key, Option<value>]`
@@ -155,6 +172,8 @@ pub enum Fault {
     NoMatch,
     /// Nothing satisfied the condition of a `choose`.
     NoCandidate,
+    /// A parallel update gave one key two values.
+    Clash,
     /// An `assert!` or `unreachable!`, or a precondition of one of std's methods.
     Assertion,
 }
@@ -174,7 +193,9 @@ pub(crate) enum Blame {
 pub struct Lock {
     /// An index into [`Model::modes`](super::Model::modes).
     pub mode: usize,
-    /// One for each of [`Model::columns`](super::Model::columns).
+    /// An index into [`Model::spaces`](super::Model::spaces).
+    pub space: usize,
+    /// One for each of the space's columns.
     pub extents: Vec<Extent>,
 }
 
@@ -240,7 +261,7 @@ impl Expr {
         self.any(&|kind| *kind == ExprKind::Read(Var::Local(local)))
     }
 
-    /// The slot that the variable of a `Filter`, an `Exists` or a `Choose` names.
+    /// The slot that the variable of a `Filter`, an `Exists` or the like names.
     pub(crate) fn slot(&self) -> usize {
         let ExprKind::Read(Var::Local(slot)) = self.kind else {
             unreachable!("a binder's variable is a local")

@@ -2,13 +2,15 @@
 
 mod expr;
 mod int;
+mod shape;
 mod types;
 
 pub(crate) use expr::Blame;
 pub use expr::{CollectionOp, Expr, ExprKind, Extent, Fault, Literal, Lock, Var};
 pub use int::{IntOp, IntType};
-pub(crate) use types::{ERR, EXCLUDED, INCLUDED, NONE, OK, SOME, UNBOUNDED};
-pub use types::{Family, Opaque, Shape, Type};
+pub(crate) use shape::{ERR, EXCLUDED, INCLUDED, NONE, OK, SOME, UNBOUNDED};
+pub use shape::{Named, NamedVariant, Shape};
+pub use types::{Family, Opaque, Type};
 
 use proc_macro2::Span;
 use syn::Ident;
@@ -16,15 +18,19 @@ use syn::Ident;
 /// Everything that the attributes of one impl state.
 #[derive(Debug)]
 pub struct Model {
-    /// The abstract state, with the impl's const parameters and the opaque constants that it names
-    /// as fields that never change.
+    /// The abstract state, with the impl's const parameters, its functions and the opaque constants
+    /// that it names as fields that never change.
     pub state: Vec<Field>,
     /// What every reachable state satisfies.
     pub invariants: Vec<Invariant>,
+    /// The `#[function]`s.
+    pub functions: Vec<Function>,
+    /// What they are trusted to satisfy.
+    pub axioms: Vec<Invariant>,
     /// `read`, `write`, then the declared ones.
     pub modes: Vec<Mode>,
-    /// The types that a lock's key is made of. None if every lock is on the whole.
-    pub columns: Vec<Type>,
+    /// The unnamed lock space, then the declared ones.
+    pub spaces: Vec<Space>,
     /// The modelled methods, in the order of the source.
     pub methods: Vec<Method>,
     /// The conflict predicates.
@@ -46,9 +52,44 @@ pub struct Field {
     pub ty: Type,
     /// Its first value. Without one, it may start as anything.
     pub initial: Option<Expr>,
+    /// Whether it is the same in every state of one collection.
+    pub is_fixed: bool,
 }
 
-/// One `#[invariant]`.
+/// A method of which the model knows only the axioms.
+#[derive(Debug)]
+pub struct Function {
+    /// Its name.
+    pub name: Ident,
+    /// Its arguments, without `self`.
+    pub params: Vec<Declared>,
+    /// What it returns.
+    pub returns: Declared,
+    /// How to call the real one.
+    pub real: Real,
+    /// The field of the state that stands for it.
+    pub field: usize,
+}
+
+/// How a real method is called.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Real {
+    /// It is declared in a model that this one extends, and so found as `self.name(…)` would find it.
+    pub is_inherited: bool,
+    /// It takes a transaction, which it gets one of its own for.
+    pub is_open: bool,
+}
+
+/// Locks that can meet each other.
+#[derive(Debug)]
+pub struct Space {
+    /// Empty for the unnamed one.
+    pub name: String,
+    /// The types that a key is made of. None if every lock is on the whole.
+    pub columns: Vec<Type>,
+}
+
+/// One `#[invariant]` or `#[axiom]`.
 #[derive(Debug)]
 pub struct Invariant {
     /// A `bool` over the state.
@@ -75,6 +116,8 @@ pub struct Method {
     pub params: Vec<Declared>,
     /// What it returns.
     pub returns: Declared,
+    /// How to call the real one.
+    pub real: Real,
     /// Pairs `(K, Q)` from its bounds `K: Borrow<Q>`. The model reads `Q` as `K`.
     pub borrows: Vec<(Type, Ident)>,
     /// Its `#[before]` captures, in order.
@@ -169,6 +212,22 @@ impl Model {
         self.modes[a].excludes >> b & 1 == 1
     }
 
+    /// Whether two locks keep each other out where their regions overlap.
+    pub(crate) fn rivals(
+        &self,
+        (a_space, a_mode): (usize, usize),
+        (b_space, b_mode): (usize, usize),
+    ) -> bool {
+        a_space == b_space && self.excludes(a_mode, b_mode)
+    }
+
+    /// Another state of the same collection: `fields`, but for those that never change.
+    pub(crate) fn other_state<T: Clone>(&self, state: &[T], fields: &[T]) -> Vec<T> {
+        let pick =
+            |(at, field): (usize, &Field)| if field.is_fixed { &state[at] } else { &fields[at] }.clone();
+        self.state.iter().enumerate().map(pick).collect()
+    }
+
     /// The most elements that a collection can have: `isize::MAX`.
     pub(crate) fn max_len(&self) -> u128 {
         self.usize.highest() >> 1
@@ -187,7 +246,7 @@ impl Model {
         locks
     }
 
-    fn exprs(&self) -> impl Iterator<Item = &Expr> {
+    pub(crate) fn exprs(&self) -> impl Iterator<Item = &Expr> {
         let of_methods = self.methods.iter().flat_map(|method| {
             let annotations = [Some(&method.effect), method.locks.as_ref(), method.inverse.as_ref()];
             let captured = method.captures.iter().flat_map(|capture| &capture.args);
@@ -195,7 +254,7 @@ impl Model {
         });
         of_methods
             .chain(self.state.iter().filter_map(|field| field.initial.as_ref()))
-            .chain(self.invariants.iter().map(|invariant| &invariant.holds))
+            .chain(self.invariants.iter().chain(&self.axioms).map(|invariant| &invariant.holds))
             .chain(self.conflicts.iter().map(|conflict| &conflict.predicate))
     }
 
@@ -209,7 +268,7 @@ impl Model {
                 depends |= match expr.kind {
                     ExprKind::Const(bits) => is_pointer(expr) && bits > i16::MAX as u128,
                     ExprKind::Int(_) | ExprKind::Cast | ExprKind::Not => is_pointer(expr),
-                    ExprKind::Exists | ExprKind::Choose(_) => {
+                    ExprKind::Exists | ExprKind::Every | ExprKind::Choose(_) => {
                         expr.args[0].ty.any(&|part| matches!(part, Type::Int(IntType { pointer: true, .. })))
                     }
                     ExprKind::Overflows(_) => is_pointer(&expr.args[0]),
@@ -228,7 +287,7 @@ impl Model {
         let mut found = Vec::new();
         for root in self.exprs() {
             root.walk(&mut |expr| {
-                if let ExprKind::Exists | ExprKind::Choose(_) = expr.kind {
+                if let ExprKind::Exists | ExprKind::Every | ExprKind::Choose(_) = expr.kind {
                     collect(&expr.args[0].ty, &mut found);
                 }
             });

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use proc_macro2::TokenStream;
 
-use super::IntType;
+use super::{IntType, Shape};
 
 /// A type as models see it: without references.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,19 +24,6 @@ pub enum Type {
     Unknown(usize),
 }
 
-/// The kinds of algebraic type.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
-    /// One variant, whose fields are the type arguments.
-    Tuple,
-    /// `None`, `Some`.
-    Option,
-    /// `Included`, `Excluded`, `Unbounded`.
-    Bound,
-    /// `Ok`, `Err`.
-    Result,
-}
-
 /// The kinds of collection.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[expect(missing_docs, reason = "the names are the model language's")]
@@ -46,8 +33,10 @@ pub enum Family {
     /// Its value is how often it holds the key, which is never zero.
     Bag,
     Seq,
-    /// The values of a map or a sequence, under their keys. No type can be written so.
+    /// The items of an iterator, each under the key that it came from. No type can be written so.
     Values,
+    /// A `#[function]`, whose key is the tuple of its arguments. It has a value everywhere.
+    Function,
 }
 
 /// An opaque type. Two are the same if their names are.
@@ -66,35 +55,6 @@ pub struct Opaque {
 impl PartialEq for Opaque {
     fn eq(&self, other: &Self) -> bool {
         self.index == other.index
-    }
-}
-
-pub(crate) const NONE: usize = 0;
-pub(crate) const SOME: usize = 1;
-pub(crate) const OK: usize = 0;
-pub(crate) const ERR: usize = 1;
-pub(crate) const INCLUDED: usize = 0;
-pub(crate) const EXCLUDED: usize = 1;
-pub(crate) const UNBOUNDED: usize = 2;
-
-impl Shape {
-    /// The variants' names, in the order that comparisons follow. A tuple's is empty.
-    pub fn variant_names(self) -> &'static [&'static str] {
-        match self {
-            Self::Tuple => &[""],
-            Self::Option => &["None", "Some"],
-            Self::Bound => &["Included", "Excluded", "Unbounded"],
-            Self::Result => &["Ok", "Err"],
-        }
-    }
-
-    /// Which of the type's `arguments` are the fields of a variant.
-    pub fn fields<T>(self, variant: usize, arguments: &[T]) -> &[T] {
-        match (self, variant) {
-            (Self::Option, NONE) | (Self::Bound, UNBOUNDED) => &[],
-            (Self::Result, _) => &arguments[variant..=variant],
-            _ => arguments,
-        }
     }
 }
 
@@ -134,7 +94,7 @@ impl Type {
     /// The field types of each variant; nothing unless this is a tuple or an enum.
     pub fn variants(&self) -> Vec<&[Self]> {
         let Self::Data(shape, arguments) = self else { return Vec::new() };
-        (0..shape.variant_names().len()).map(|variant| shape.fields(variant, arguments)).collect()
+        (0..shape.variant_count()).map(|variant| shape.fields(variant, arguments)).collect()
     }
 
     pub(crate) fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
@@ -163,7 +123,10 @@ impl Type {
     pub(crate) fn has_default(&self) -> bool {
         match self {
             Self::Data(Shape::Tuple, fields) => fields.iter().all(Self::has_default),
-            Self::Opaque(_) | Self::Unknown(_) | Self::Data(Shape::Bound | Shape::Result, _) => false,
+            Self::Opaque(_)
+            | Self::Unknown(_)
+            | Self::Data(Shape::Bound | Shape::Result | Shape::Named(_), _)
+            | Self::Collection(Family::Function, _) => false,
             _ => true,
         }
     }
@@ -181,7 +144,13 @@ impl fmt::Display for Type {
                 write!(f, "({}{})", fields.join(", "), if fields.len() == 1 { "," } else { "" })
             }
             Self::Data(Shape::Result, arguments) => write!(f, "Result<{}, {}>", arguments[0], arguments[1]),
+            Self::Data(Shape::Named(named), _) if named.generic_fields.is_empty() => f.write_str(&named.name),
+            Self::Data(Shape::Named(named), fields) => {
+                let fields: Vec<_> = named.generic_fields.iter().map(|&at| fields[at].to_string()).collect();
+                write!(f, "{}({})", named.name, fields.join(", "))
+            }
             Self::Data(shape, arguments) => write!(f, "{shape:?}<{}>", arguments[0]),
+            Self::Collection(Family::Values, parts) => write!(f, "Iterator<Item = {}>", parts[1]),
             Self::Collection(family @ (Family::Set | Family::Bag), parts) => {
                 write!(f, "{family:?}<{}>", parts[0])
             }

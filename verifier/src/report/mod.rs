@@ -1,14 +1,18 @@
 //! Words a verdict as an error message, and picks the attribute that it points at.
 
+mod claims;
 mod show;
+
+pub(crate) use claims::{claim, contradictory, undecided};
 
 use proc_macro2::Span;
 
 use crate::Finding;
 use crate::interp::{Broken, Failure, Order, Step, Value, Violation, opaque_values};
-use crate::model::{Fault, IntOp, Method, Model};
+use crate::model::{Fault, IntOp, Model};
 use crate::obligation::{Obligation, Party};
-use crate::prove::{Counterexample, Obstacle};
+use crate::prove::Counterexample;
+use claims::{invariant_span, inverse_span, lock_span, party};
 use show::Show;
 
 pub(crate) fn refuted(model: &Model, obligation: Obligation, found: &Counterexample) -> Finding {
@@ -28,81 +32,6 @@ pub(crate) fn refuted(model: &Model, obligation: Obligation, found: &Counterexam
         *from += &format!(", where {order}");
     }
     Finding { message: [vec![headline], report.lines].concat().join("\n"), span }
-}
-
-pub(crate) fn undecided(model: &Model, obligation: Obligation, obstacle: Obstacle) -> Finding {
-    let name = |method: usize| &model.methods[method].name;
-    let (claim, span) = match obligation {
-        Obligation::Initial => {
-            ("the initial state satisfies the invariants".to_owned(), invariant_span(model, 0))
-        }
-        Obligation::Keeps(at) => {
-            (format!("`{}` keeps the invariants", name(at)), model.methods[at].effect.span)
-        }
-        Obligation::SideConditions(at) => {
-            (format!("the side conditions of `{}` hold", name(at)), model.methods[at].effect.span)
-        }
-        Obligation::ReadOnly(at) => {
-            (format!("`{}` changes nothing", name(at)), model.methods[at].effect.span)
-        }
-        Obligation::Inverse(at) => {
-            (format!("the inverse of `{}` restores the state", name(at)), inverse_span(&model.methods[at]))
-        }
-        Obligation::Covers(at) => (
-            format!("the locks of `{}` cover those of its inverse", name(at)),
-            inverse_span(&model.methods[at]),
-        ),
-        Obligation::Swap([a, b]) => (
-            format!(
-                "{} and {} commute whenever their locks are compatible",
-                party(model, a),
-                party(model, b)
-            ),
-            lock_span(&model.methods[a.method]),
-        ),
-        Obligation::Tight([a, b]) => (
-            format!("the locks of {} and {} are tight", party(model, a), party(model, b)),
-            lock_span(&model.methods[a.method]),
-        ),
-        Obligation::Precise(at) => {
-            let [a, b] = model.conflicts[at].methods.map(name);
-            (format!("the conflict predicate of `{a}` and `{b}` is precise"), model.conflicts[at].span)
-        }
-        Obligation::Conflict(at) | Obligation::PredicateDefined(at) => {
-            let [a, b] = model.conflicts[at].methods.map(name);
-            (format!("the conflict predicate of `{a}` and `{b}` is right"), model.conflicts[at].span)
-        }
-    };
-    let why = match obstacle {
-        Obstacle::OutOfWork => format!(
-            "the solver reached its work limit\nhelp: simplify the arithmetic, or raise the limit with `#[boost(…, work_limit = {})]`",
-            model.work_limit.saturating_mul(10).max(1000)
-        ),
-        Obstacle::TooLarge => "the question is too large to give to the solver\nhelp: use narrower integers, or fewer multiplications, divisions and updates".to_owned(),
-        Obstacle::NoReplay => "the solver suspects a counterexample, but none that it found is real\nhelp: state the model more directly, or take a wider lock".to_owned(),
-    };
-    Finding { message: format!("undecided: could not prove that {claim}\n{why}"), span }
-}
-
-fn party(model: &Model, party: Party) -> String {
-    let [owner, callee] = [party.method, party.callee(model)].map(|method| &model.methods[method].name);
-    if party.undo_site.is_some() {
-        format!("`{callee}` (in the inverse of `{owner}`)")
-    } else {
-        format!("`{owner}`")
-    }
-}
-
-fn lock_span(method: &Method) -> Span {
-    method.locks.as_ref().map_or(method.effect.span, |locks| locks.span)
-}
-
-fn inverse_span(method: &Method) -> Span {
-    method.inverse.as_ref().map_or(method.effect.span, |inverse| inverse.span)
-}
-
-fn invariant_span(model: &Model, at: usize) -> Span {
-    model.invariants.get(at).map_or_else(Span::call_site, |invariant| invariant.span)
 }
 
 /// What went wrong, and what to do about it.
@@ -129,6 +58,10 @@ fn describe(fault: Fault) -> (&'static str, &'static str) {
             "nothing may satisfy the condition of a `choose`",
             "handle that case first, or rule it out with an `#[invariant]`",
         ),
+        Fault::Clash => (
+            "a parallel update can give one key two values",
+            "make the value depend on the new key alone, or rule the case out with an `#[invariant]`",
+        ),
         Fault::Assertion => {
             ("an assertion can fail", "handle the case, or rule it out with an `#[invariant]`")
         }
@@ -150,6 +83,7 @@ impl Report<'_> {
             self.lines.push(format!("from {}", self.show.state(state)));
         }
         match violation {
+            Violation::AxiomsHold => unreachable!("that the axioms hold is no finding"),
             Violation::BadStart { state, broken } => {
                 self.lines.push(format!("it is {}", self.show.state(state)));
                 let span = self.broken(broken);

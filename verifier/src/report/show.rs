@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Bound;
 
-use crate::interp::{HeldLock, Step, Value};
+use crate::interp::{HeldLock, Rule, Step, Value};
 use crate::model::{Family, Model, Shape, Type};
 
 /// Knows a letter for each opaque value of a counterexample.
@@ -63,13 +63,24 @@ impl<'a> Show<'a> {
                 bits => format!("{}{}", if int.is_negative(bits) { "-" } else { "" }, int.magnitude(bits)),
             },
             (Value::Data(variant, fields), Type::Data(shape, _)) => {
-                let (name, list) =
-                    (shape.variant_names()[*variant], self.list(fields, ty.variants()[*variant]));
-                if fields.is_empty() && *shape != Shape::Tuple {
-                    name.to_owned()
-                } else {
-                    format!("{name}({list})")
+                let (name, types) = (shape.variant_name(*variant), ty.variants()[*variant]);
+                match shape.field_names(*variant) {
+                    Some(names) => {
+                        let field =
+                            |at: usize| format!("{}: {}", names[at], self.value(&fields[at], &types[at]));
+                        format!("{name} {{ {} }}", (0..names.len()).map(field).collect::<Vec<_>>().join(", "))
+                    }
+                    None if fields.is_empty() && *shape != Shape::Tuple => name,
+                    None => format!("{name}({})", self.list(fields, types)),
                 }
+            }
+            (Value::Function(rule, exceptions), Type::Collection(_, parts)) => {
+                let arms = exceptions.short_runs().into_iter().map(|run| {
+                    format!("{} => {}", self.value(&run.first, &parts[0]), self.value(&run.value, &parts[1]))
+                });
+                let arms = abridged(arms, exceptions.len());
+                let rest = self.rule(*rule, parts[0].arguments().len(), &parts[1]);
+                if arms.is_empty() { format!("{{{rest}}}") } else { format!("{{{arms}, {rest}}}") }
             }
             (Value::Table(table), Type::Collection(family, parts)) => {
                 let entries = table.short_runs().into_iter().map(|run| {
@@ -96,6 +107,28 @@ impl<'a> Show<'a> {
             }
             _ => self.opaque(value, ty),
         }
+    }
+
+    /// As the last arm of a `match` on the arguments.
+    fn rule(&mut self, rule: Rule, params: usize, result: &Type) -> String {
+        match rule {
+            Rule::Equal => "(x, y) => x == y".to_owned(),
+            Rule::AtMost => "(x, y) => x <= y".to_owned(),
+            Rule::Below => "(x, y) => x < y".to_owned(),
+            Rule::Compare => "(x, y) => x.cmp(y)".to_owned(),
+            Rule::Argument(at) => {
+                let names: Vec<_> = (0..params).map(|param| if param == at { "x" } else { "_" }).collect();
+                format!("({}) => x", names.join(", "))
+            }
+            Rule::True => "_ => true".to_owned(),
+            Rule::Constant => format!("_ => {}", self.value(&self.simplest(result), result)),
+        }
+    }
+
+    /// As the interpreter picks it: for an opaque type that a quantifier ranges over, the least value there is.
+    fn simplest(&self, ty: &Type) -> Value {
+        let among: &[_] = if self.model.quantified.is_empty() { &[] } else { &self.opaque };
+        Value::simplest_among(ty, among.iter())
     }
 
     fn list<'t>(&mut self, values: &[Value], types: impl IntoIterator<Item = &'t Type>) -> String {
@@ -143,14 +176,16 @@ impl<'a> Show<'a> {
     }
 
     fn lock(&mut self, lock: &HeldLock) -> String {
+        let space = &self.model.spaces[lock.space];
         let columns: Vec<_> =
-            lock.region.iter().zip(&self.model.columns).map(|(ends, ty)| self.column(ends, ty)).collect();
+            lock.region.iter().zip(&space.columns).map(|(ends, ty)| self.column(ends, ty)).collect();
         let region = match &columns[..] {
             all if all.iter().all(|column| column == "..") => "..".to_owned(),
             [only] => only.clone(),
             all => format!("({})", all.join(", ")),
         };
-        format!("{}({region})", self.model.modes[lock.mode].name)
+        let dot = if space.name.is_empty() { "" } else { "." };
+        format!("{}{dot}{}({region})", space.name, self.model.modes[lock.mode].name)
     }
 
     fn column(&mut self, [start, end]: &[Bound<Value>; 2], ty: &Type) -> String {

@@ -7,8 +7,9 @@
 use std::rc::Rc;
 
 use super::locks::Edge;
+use super::measure::Weight;
 use super::value::{Sym, leaf_sorts, sort};
-use crate::logic::{Binder, Sort, Term, Terms};
+use crate::logic::{Binder, Pick, Sort, Term, Terms};
 use crate::model::{CollectionOp, Family, IntOp, IntType, SOME, Type};
 
 #[derive(Clone)]
@@ -25,9 +26,9 @@ pub(super) struct Collection {
 /// Says that a collection agrees with an earlier one at all but a few keys, so that counting it
 /// comes down to counting that one.
 pub(super) struct Lineage {
-    ancestor: Collection,
+    pub(super) ancestor: Collection,
     /// As their leaves.
-    touched: Vec<Vec<Term>>,
+    pub(super) touched: Vec<Vec<Term>>,
 }
 
 impl Collection {
@@ -55,6 +56,9 @@ impl Collection {
         if let Type::Collection(Family::Seq, _) = ty {
             let len = terms.unknown(usize, &[]);
             return Self::sequence(terms, ty, len, value);
+        }
+        if let Type::Collection(Family::Function, _) = ty {
+            return Self { ty: ty.clone(), present: Terms::TRUE, value, len: None, lineage: None };
         }
         let table = Self {
             ty: ty.clone(),
@@ -86,21 +90,20 @@ impl Collection {
     }
 
     /// Whether the holes are the leaves of some key: `None` has only one spelling.
-    fn is_key(&self, terms: &mut Terms) -> Term {
+    pub(super) fn is_key(&self, terms: &mut Terms) -> Term {
         let (holes, leaves) = (terms.holes(&leaf_sorts(self.key_type())), self.key(terms).leaves(terms));
         terms.all_eq(&holes, &leaves)
     }
 
     /// Turns a condition on the key into one on the variables of a binder.
     fn bind(&self, terms: &mut Terms, condition: Term) -> (Binder, Term) {
-        let (is_key, binder) = (self.is_key(terms), self.binder(terms, terms[condition].binds));
+        let (is_key, binder) = (self.is_key(terms), self.binder(terms, &[condition]));
         let condition = terms.and(is_key, condition);
         (binder, terms.substitute(condition, Binder::HOLES, &terms.variables_of(binder)))
     }
 
-    fn binder(&self, terms: &mut Terms, body_binds: bool) -> Binder {
-        let sorts = leaf_sorts(self.key_type());
-        if body_binds { terms.new_binder(&sorts) } else { terms.shared_binder(&sorts) }
+    pub(super) fn binder(&self, terms: &mut Terms, body: &[Term]) -> Binder {
+        terms.shared_binder(&leaf_sorts(self.key_type()), body)
     }
 
     fn some_key(&self, terms: &mut Terms, condition: Term) -> Term {
@@ -109,43 +112,6 @@ impl Collection {
         }
         let (binder, body) = self.bind(terms, condition);
         terms.exists(binder, body)
-    }
-
-    pub(super) fn len(&self, terms: &mut Terms, usize: Sort) -> Term {
-        self.measure(terms, usize, false)
-    }
-
-    /// The number of keys; with `weighted`, each counts as often as its value says.
-    pub(super) fn measure(&self, terms: &mut Terms, usize: Sort, weighted: bool) -> Term {
-        if let Some(len) = self.len.filter(|_| !weighted) {
-            return len;
-        }
-        let (zero, one) = (terms.constant(usize, 0), terms.constant(usize, 1));
-        let weight = |collection: &Self| if weighted { collection.value.term() } else { one };
-        let Some(Lineage { ancestor, touched }) = self.lineage.as_deref() else {
-            let keys =
-                self.key_type().cardinality().and_then(|keys| keys.try_into().ok()).filter(|_| !weighted);
-            let (is_key, binds) =
-                (self.is_key(terms), terms[self.present].binds || terms[weight(self)].binds);
-            let (binder, body) = (self.binder(terms, binds), terms.and(is_key, self.present));
-            let variables = terms.variables_of(binder);
-            let operands =
-                [body, is_key, weight(self)].map(|term| terms.substitute(term, Binder::HOLES, &variables));
-            return terms.count(binder, keys, operands, usize);
-        };
-        let mut total = ancestor.measure(terms, usize, weighted);
-        for (earlier, key) in touched.iter().enumerate() {
-            let repeats: Vec<_> = touched[..earlier].iter().map(|other| terms.all_eq(key, other)).collect();
-            let repeats = terms.any(&repeats);
-            for (collection, op) in [(self, IntOp::Add), (ancestor, IntOp::Sub)] {
-                let [present, weight] = [collection.present, weight(collection)]
-                    .map(|term| terms.substitute(term, Binder::HOLES, key));
-                let counts = terms.and_not(present, repeats);
-                let share = terms.ite(counts, weight, zero);
-                total = terms.int(op, total, share);
-            }
-        }
-        total
     }
 
     /// The lineage of what `derive` makes of this collection, if it treats each key by itself.
@@ -177,7 +143,7 @@ impl Collection {
         self.len.or_else(|| (self.present == Terms::FALSE).then(|| terms.constant(usize, 0)))
     }
 
-    fn value_at(&self, terms: &mut Terms, key: &[Term]) -> Sym {
+    pub(super) fn value_at(&self, terms: &mut Terms, key: &[Term]) -> Sym {
         self.value.map(&mut |term| terms.substitute(term, Binder::HOLES, key))
     }
 
@@ -239,7 +205,10 @@ impl Collection {
     ) -> Sym {
         let derived = match op {
             CollectionOp::Len => return Sym::Scalar(self.len(terms, usize)),
-            CollectionOp::Total => return Sym::Scalar(self.measure(terms, usize, true)),
+            CollectionOp::Total => return Sym::Scalar(self.measure(terms, usize, Weight::Copies)),
+            CollectionOp::Sum => return Sym::Scalar(self.measure(terms, sort(ty), Weight::Value)),
+            CollectionOp::Clashes => return Sym::Scalar(self.clashes(terms)),
+            CollectionOp::Gather => self.gather(terms, ty),
             CollectionOp::Get => return self.get(terms, &args[0]),
             CollectionOp::Inhabited => return Sym::Scalar(self.some_key(terms, self.present)),
             CollectionOp::Values => Self { ty: ty.clone(), ..self.clone() },
@@ -268,7 +237,11 @@ impl Collection {
             }
             CollectionOp::Least | CollectionOp::Greatest => {
                 let (binder, body) = self.bind(terms, self.present);
-                let best = terms.extreme(binder, body, op == CollectionOp::Greatest);
+                let best = terms.extreme(
+                    binder,
+                    body,
+                    if op == CollectionOp::Least { Pick::Least } else { Pick::Greatest },
+                );
                 let (found, key) =
                     (terms.substitute(body, binder, &best), Sym::from_leaves(terms, self.key_type(), &best));
                 return Sym::option(terms, found, key);

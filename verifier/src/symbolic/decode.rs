@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use super::Question;
 use super::collection::Collection;
+use super::measure::Weight;
 use super::value::{Sym, sort};
-use crate::interp::{Sequence, Table, Value};
+use crate::interp::{Rule, Sequence, Table, Value};
 use crate::logic::{Assignment, Op, Sort, Term, Terms};
 use crate::model::{Family, Type};
 
@@ -54,6 +55,10 @@ impl Decoder<'_> {
             Sym::Collection(seq) if seq.is_sequence() => {
                 self.sequence(seq).map(|seq| Value::Seq(Rc::new(seq)))
             }
+            Sym::Collection(function) if let Type::Collection(Family::Function, _) = ty => {
+                let (entries, _) = self.named_entries(function)?;
+                Some(Value::Function(Rule::Constant, Rc::new(entries)))
+            }
             Sym::Collection(table) => self.table(table).map(|table| Value::Table(Rc::new(table))),
         }
     }
@@ -91,7 +96,8 @@ impl Decoder<'_> {
         runs.collect::<Option<Vec<_>>>().map(Sequence::from_runs)
     }
 
-    fn table(&mut self, table: &Collection) -> Option<Table> {
+    /// The entries at the named keys, and all those keys in order.
+    fn named_entries(&mut self, table: &Collection) -> Option<(Table, Vec<Value>)> {
         let (key, key_type, value_type) = (table.key(self.terms), table.key_type(), &table.ty.arguments()[1]);
         let (mut entries, mut named) = (Vec::new(), Vec::new());
         for holes in self.named_keys(table) {
@@ -102,11 +108,16 @@ impl Decoder<'_> {
             named.push(key);
         }
         named.sort();
-        let (len, mut members) = (table.len?, Table::from_entries(entries));
+        Some((Table::from_entries(entries), named))
+    }
+
+    fn table(&mut self, table: &Collection) -> Option<Table> {
+        let (key, key_type, value_type) = (table.key(self.terms), table.key_type(), &table.ty.arguments()[1]);
+        let (len, (mut members, named)) = (table.len?, self.named_entries(table)?);
         if let Type::Collection(Family::Bag, _) = table.ty {
             // One further member makes up the length.
             let (usize, total) =
-                (self.terms.int_type(len), table.measure(self.terms, self.terms[len].sort, true));
+                (self.terms.int_type(len), table.measure(self.terms, self.terms[len].sort, Weight::Copies));
             let missing = self.bits(total, &[]).saturating_sub(members.total());
             let witness = self
                 .assignment

@@ -8,6 +8,7 @@ use crate::model::{EXCLUDED, INCLUDED, Model, UNBOUNDED};
 #[derive(Clone)]
 pub(super) struct Held {
     pub(super) guard: Term,
+    pub(super) space: usize,
     pub(super) mode: usize,
     pub(super) columns: Vec<Column>,
 }
@@ -116,7 +117,7 @@ impl Held {
     pub(super) fn escapes(&self, terms: &mut Terms, model: &Model, held: &[Self]) -> Term {
         let mut gaps = Vec::new();
         for rival in (0..model.modes.len()).filter(|&mode| model.excludes(self.mode, mode)) {
-            let strong = held.iter().filter(|own| model.excludes(own.mode, rival));
+            let strong = held.iter().filter(|own| model.rivals((own.space, own.mode), (self.space, rival)));
             let covers: Vec<_> = strong.map(|own| own.with(terms, self, Column::contains)).collect();
             let covered = terms.any(&covers);
             gaps.push(terms.not(covered));
@@ -127,8 +128,10 @@ impl Held {
 }
 
 pub(super) fn conflict(terms: &mut Terms, model: &Model, a: &[Held], b: &[Held]) -> Term {
-    let pairs =
-        a.iter().flat_map(|a| b.iter().map(move |b| (a, b))).filter(|(a, b)| model.excludes(a.mode, b.mode));
+    let pairs = a
+        .iter()
+        .flat_map(|a| b.iter().map(move |b| (a, b)))
+        .filter(|(a, b)| model.rivals((a.space, a.mode), (b.space, b.mode)));
     let meetings: Vec<_> = pairs.map(|(a, b)| a.with(terms, b, Column::overlaps)).collect();
     terms.any(&meetings)
 }

@@ -135,7 +135,12 @@ impl<'a> Machine<'a> {
                 condition => self.both_branches(condition, then, otherwise),
             };
         }
-        if let ExprKind::Filter | ExprKind::Exists | ExprKind::Choose(_) = expr.kind {
+        if let ExprKind::Filter
+        | ExprKind::MapValues
+        | ExprKind::Every
+        | ExprKind::Exists
+        | ExprKind::Choose(_) = expr.kind
+        {
             return self.quantifier(expr);
         }
         let mut args = Vec::with_capacity(expr.args.len());
@@ -223,6 +228,12 @@ impl<'a> Machine<'a> {
             ExprKind::Let(slot) | ExprKind::Assign(Var::Local(slot)) => {
                 self.store(*slot, args.remove(0));
             }
+            ExprKind::Apply { function, .. }
+                if let Sym::Collection(function) = &self.state[self.model.functions[*function].field] =>
+            {
+                let key = Sym::tuple(args).leaves(self.terms);
+                return function.value_at(self.terms, &key);
+            }
             ExprKind::Fault(_) => {
                 self.faults.push(Fault { when: self.path, blame: Blame::Own });
                 return Sym::filler(self.terms, &expr.ty);
@@ -233,7 +244,12 @@ impl<'a> Machine<'a> {
                     [start, end] => Column::Range(Edge::of(start), Edge::of(end)),
                     _ => Column::Range(Edge::OPEN, Edge::OPEN),
                 });
-                self.locks.push(Held { guard: self.path, mode: lock.mode, columns: columns.collect() });
+                self.locks.push(Held {
+                    guard: self.path,
+                    space: lock.space,
+                    mode: lock.mode,
+                    columns: columns.collect(),
+                });
             }
             ExprKind::Call { method, site, choices } => {
                 let all = self.choices.clone();

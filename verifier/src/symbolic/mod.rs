@@ -2,8 +2,10 @@
 
 mod collection;
 mod decode;
+mod gather;
 mod locks;
 mod machine;
+mod measure;
 mod quantifiers;
 mod question;
 mod value;

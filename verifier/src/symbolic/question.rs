@@ -8,7 +8,7 @@ use super::locks::{Held, conflict};
 use super::machine::{Call, Machine, UndoCall};
 use super::value::Sym;
 use crate::logic::{Sort, Term, Terms};
-use crate::model::{Blame, Model, Type};
+use crate::model::{Blame, Invariant, Model, Type};
 use crate::obligation::{Obligation, Party};
 
 pub(crate) struct Question {
@@ -46,6 +46,7 @@ impl Question {
         let (mut collections, terms) = (Vec::new(), &mut self.terms);
         self.inputs.iter().for_each(|(input, _)| input.collections(&mut collections));
         let most = terms.constant(self.usize, most);
+        collections.retain(|collection| collection.len.is_some());
         collections.into_iter().fold(self.formula, |formula, collection| {
             let len = collection.len(terms, self.usize);
             let too_large = terms.lt(most, len);
@@ -62,16 +63,15 @@ struct Goal<'a> {
 impl Goal<'_> {
     fn formula(mut self, obligation: Obligation, inputs: &[Sym]) -> Term {
         let (state, args) = inputs.split_at(self.machine.model.state.len());
-        if obligation == Obligation::Initial {
-            return self.bad_start(state);
-        }
+        let model = self.machine.model;
         self.machine.state = state.to_vec();
         let fails = match obligation {
-            Obligation::Initial => Terms::FALSE,
+            Obligation::Consistent => return self.all_hold(&model.axioms),
+            Obligation::Initial => self.bad_start(state),
             Obligation::Keeps(method) => {
                 self.machine.call(method, args);
                 self.limit_lengths(&self.machine.state.clone(), |_| true);
-                let holds = self.invariants();
+                let holds = self.all_hold(&model.invariants);
                 self.machine.terms.not(holds)
             }
             Obligation::SideConditions(method) => {
@@ -103,9 +103,12 @@ impl Goal<'_> {
         if fails == Terms::FALSE {
             return fails;
         }
-        self.assume_invariants(state);
+        if obligation != Obligation::Initial {
+            self.assume_invariants(state);
+        }
+        let axioms = self.all_hold(&model.axioms);
         self.assume_no_faults();
-        self.given.push(fails);
+        self.given.extend([axioms, fails]);
         self.machine.terms.all(&self.given)
     }
 
@@ -145,23 +148,19 @@ impl Goal<'_> {
         fails
     }
 
-    /// Whether the invariants hold in the machine's state, without a fault.
-    fn invariants(&mut self) -> Term {
+    /// Whether these hold in the machine's state, without a fault.
+    fn all_hold(&mut self, invariants: &[Invariant]) -> Term {
         let machine = &mut self.machine;
         let earlier = machine.faults.len();
-        let holds: Vec<_> = machine
-            .model
-            .invariants
-            .iter()
-            .map(|invariant| machine.evaluate(&invariant.holds, &[]).term())
-            .collect();
+        let holds: Vec<_> =
+            invariants.iter().map(|invariant| machine.evaluate(&invariant.holds, &[]).term()).collect();
         let (holds, fails) = (machine.terms.all(&holds), self.take_faults(earlier));
         self.machine.terms.and_not(holds, fails)
     }
 
     fn assume_invariants(&mut self, state: &[Sym]) {
         self.machine.state = state.to_vec();
-        let holds = self.invariants();
+        let holds = self.all_hold(&self.machine.model.invariants);
         self.given.push(holds);
     }
 
@@ -170,16 +169,14 @@ impl Goal<'_> {
         self.machine.terms.not(same)
     }
 
-    fn bad_start(mut self, free: &[Sym]) -> Term {
-        self.machine.state = free.to_vec();
+    fn bad_start(&mut self, free: &[Sym]) -> Term {
         let fields = self.machine.model.state.iter().zip(free);
         let initial = fields.map(|(field, free)| {
             field.initial.as_ref().map_or_else(|| free.clone(), |initial| self.machine.evaluate(initial, &[]))
         });
         self.machine.state = initial.collect();
-        let (fails, holds) = (self.take_faults(0), self.invariants());
-        self.given.push(self.machine.terms.implies(holds, fails));
-        self.machine.terms.all(&self.given)
+        let (fails, holds) = (self.take_faults(0), self.all_hold(&self.machine.model.invariants));
+        self.machine.terms.implies(holds, fails)
     }
 
     /// The inverse's calls, each with a guard that also says that another call follows it.
@@ -205,12 +202,17 @@ impl Goal<'_> {
     }
 
     /// The party's arguments, and for an undoing one the locks that it runs under.
-    fn enter(&mut self, party: Party, inputs: &mut &[Sym]) -> Option<(Vec<Sym>, Option<Vec<Held>>)> {
+    fn enter(
+        &mut self,
+        party: Party,
+        state: &[Sym],
+        inputs: &mut &[Sym],
+    ) -> Option<(Vec<Sym>, Option<Vec<Held>>)> {
         let model = self.machine.model;
         let origin = inputs.split_off(..party.undo_site.map_or(0, |_| model.state.len()))?;
         let args = inputs.split_off(..model.methods[party.method].inputs().count())?;
         let Some(site) = party.undo_site else { return Some((args.to_vec(), None)) };
-        self.assume_invariants(origin);
+        self.assume_invariants(&model.other_state(state, origin));
         let undone = self.machine.call(party.method, args);
         let undo = self.early_undo_calls(&undone).into_iter().find(|undo| undo.site == site)?;
         self.given.push(undo.guard);
@@ -221,7 +223,7 @@ impl Goal<'_> {
     fn bad_swap(&mut self, parties: [Party; 2], blocking: bool, state: &[Sym], mut inputs: &[Sym]) -> Term {
         let model = self.machine.model;
         let [Some((a_args, a_locks)), Some((b_args, b_locks))] =
-            parties.map(|party| self.enter(party, &mut inputs))
+            parties.map(|party| self.enter(party, state, &mut inputs))
         else {
             return Terms::FALSE;
         };
@@ -270,6 +272,9 @@ impl Goal<'_> {
 
     /// Whether the other order differs from `a` then `b`, which the machine has just run.
     fn swap_differs(&mut self, state: &[Sym], a: &Call, b: &Call) -> Term {
+        if [a, b].iter().all(|call| !self.machine.model.methods[call.method].effect.expr.assigns_state()) {
+            return Terms::FALSE;
+        }
         let outcome = |a: &Call, b: &Call, after: &[Sym]| {
             [&[a.result.clone(), b.result.clone()], &a.captures[..], &b.captures, after].concat()
         };

@@ -77,7 +77,7 @@ fn whatever_enumeration_refutes_the_verifier_refutes() {
             let verdicts =
                 Solver::ALL.iter().map(|&solver| match prove(&model, obligation, solver, model.work_limit) {
                     Verdict::Proved => 0,
-                    Verdict::Refuted(_) => 1,
+                    Verdict::Refuted(_) | Verdict::Contradictory => 1,
                     Verdict::Undecided(obstacle) => {
                         println!("{obstacle:?} on seed {seed}, {obligation:?}:\n{source}");
                         2

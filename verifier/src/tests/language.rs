@@ -100,6 +100,13 @@ fn all_elements_at_once() {
         { let m = Map::from([(1, 4), (2, 4)]); (m.values().filter(|v| **v == 4).count(), m.iter().all(|(k, v)| k < v)) },
         { let q = Seq::from([3, 1, 3]); (q.iter().filter(|x| **x == 3).count(), q.iter().all(|x| *x > 0)) },
     }
+    as_in_rust! {
+        { let s = Set::from([-3i8, 2, 100]); (s.iter().sum::<i8>(), s.iter().map(|x| *x as i128).sum::<i128>(), s.iter().map(|x| x % 2).filter(|x| *x == 0).count()) },
+        { let q = Seq::from([200u8, 200]); (q.iter().fold(1u8, |sum, x| sum.wrapping_add(*x)), q.iter().map(|x| u64::from(*x)).sum::<u64>()) },
+        { let m = Map::from([(1, 4), (2, 4)]); let s: Set<i32> = m.values().copied().collect(); (s.len(), m.iter().map(|(k, v)| k * v).sum::<i32>()) },
+        { let mut m = Map::from([(1, 4), (2, 5)]); m.extend(m.clone().iter().map(|(k, v)| (k + 1, v * 2))); (m[&1], m[&2], m[&3]) },
+    }
+    assert_means("(every(|a: u8| a < 2) == Set::from([0, 1]), every(|a: bool, b: bool| a < b).first())", "(true, Some((false, true)))");
     assert_means("(forall(|a: u64| a <= u64::MAX), exists(|a: i64, b: i64| 5 < a && a < b && b < 7), exists(|a: u8| a / 2 == 100))", "(true, false, true)");
 }
 

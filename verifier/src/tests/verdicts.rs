@@ -2,16 +2,12 @@
 
 use crate::{Solver, verify};
 
-/// Each finding must start with the corresponding one of `expected`.
 #[track_caller]
 fn check(header: &str, methods: &[&str], expected: &[&str]) {
-    let model = super::model(&format!("{header} impl<K, V> Collection<K, V> {{ {} }}", methods.concat()));
-    for &solver in Solver::ALL {
-        let found: Vec<_> = verify(&model, solver).into_iter().map(|finding| finding.message).collect();
-        let agrees = found.len() == expected.len()
-            && found.iter().zip(expected).all(|(found, start)| found.starts_with(start));
-        assert!(agrees, "{solver:?} found:\n{}", found.join("\n\n"));
-    }
+    super::assert_findings(
+        &format!("{header} impl<K, V> Collection<K, V> {{ {} }}", methods.concat()),
+        expected,
+    );
 }
 
 const SET: &str = "#[state(members: Set<K>)]";

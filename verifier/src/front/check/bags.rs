@@ -7,9 +7,9 @@ use super::calls::expect_arguments;
 use super::places::Place;
 use crate::model::{CollectionOp, Expr, ExprKind, Family, IntOp, SOME, Type};
 
-pub(super) const METHODS: [&str; 15] = [
-    "all", "any", "clear", "contains", "count", "filter", "first", "higher", "insert", "is_empty", "last",
-    "len", "lower", "remove", "retain",
+pub(super) const METHODS: [&str; 16] = [
+    "all", "any", "clear", "contains", "count", "filter", "first", "higher", "insert", "is_empty", "keys",
+    "last", "len", "lower", "remove", "retain",
 ];
 
 /// The bag and the member must be free to copy.
@@ -41,12 +41,15 @@ impl Checker<'_> {
             }
             "len" | "count" => expect_arguments(call, 0)
                 .map(|()| Some(bag.with(ExprKind::Collection(CollectionOp::Total), [], usize))),
-            "contains" | "is_empty" | "first" | "last" | "higher" | "lower" => {
+            "keys" | "contains" | "is_empty" | "first" | "last" | "higher" | "lower" => {
                 let distinct = bag.with(
                     ExprKind::Collection(CollectionOp::Keys),
                     [],
                     Type::collection(Family::Set, member, Type::unit()),
                 );
+                if call.method == "keys" {
+                    return expect_arguments(call, 0).map(|()| Some(distinct));
+                }
                 self.table_method(distinct, call, setup)
             }
             _ => Ok(None),

@@ -2,7 +2,7 @@
 
 use proc_macro2::Span;
 
-use crate::model::{CollectionOp, Expr, ExprKind, Fault, IntOp, Literal, NONE, SOME, Type, Var};
+use crate::model::{CollectionOp, Expr, ExprKind, Family, Fault, IntOp, Literal, NONE, SOME, Type, Var};
 
 impl Expr {
     pub(super) fn leaf(kind: ExprKind, ty: &Type, span: Span) -> Self {
@@ -157,6 +157,22 @@ impl Expr {
     pub(super) fn derive(self, op: CollectionOp, rest: impl IntoIterator<Item = Self>) -> Self {
         let ty = self.ty.clone();
         self.with(ExprKind::Collection(op), rest, ty)
+    }
+
+    /// The values of a map, or the items of a sequence.
+    pub(super) fn values(self) -> Self {
+        let [key, value] = [0, 1].map(|at| self.ty.arguments()[at].clone());
+        self.with(
+            ExprKind::Collection(CollectionOp::Values),
+            [],
+            Type::collection(Family::Values, key, value),
+        )
+    }
+
+    /// A new value for each entry, which `value` reads from the variable `entry`.
+    pub(super) fn mapped(self, entry: Self, value: Self) -> Self {
+        let ty = Type::collection(Family::Values, self.ty.arguments()[0].clone(), value.ty.clone());
+        self.with(ExprKind::MapValues, [entry, value], ty)
     }
 
     pub(super) fn get(self, key: Self) -> Self {

@@ -3,7 +3,7 @@
 use syn::ExprMethodCall;
 
 use super::expr::strip;
-use super::{Checker, Role, arithmetic, collections, options, results};
+use super::{Checker, arithmetic, collections, options, results, variants};
 use crate::front::errors::{bail, count, suggest};
 use crate::model::{Expr, ExprKind, Family, Fault, Shape, Type};
 
@@ -65,24 +65,16 @@ pub(super) fn expect_arguments(call: &ExprMethodCall, expected: usize) -> syn::R
 
 impl Checker<'_> {
     pub(super) fn method_call(&mut self, call: &ExprMethodCall) -> syn::Result<Expr> {
-        let (name, span, mut setup) = (call.method.to_string(), call.method.span(), Vec::new());
+        let (name, mut setup) = (call.method.to_string(), Vec::new());
         self.has_given_reference |= matches!(name.as_str(), "or_insert" | "or_default" | "get_or_insert");
-        if let Some(turbofish) = call.turbofish.as_ref().filter(|_| !is_self(&call.receiver)) {
+        if let Some(prefix) = self.part(&call.receiver) {
+            return self.routine(&prefix, call);
+        }
+        if let Some(turbofish) = call.turbofish.as_ref().filter(|_| name != "sum") {
             bail!(
                 turbofish,
                 "a model cannot convert a value to another type: remove this, and use the value as it is"
             );
-        }
-        if is_self(&call.receiver) {
-            if self.role != Role::Inverse {
-                bail!(
-                    call,
-                    "only an inverse or a `#[before]` can call a method of `self`: use the names in `#[state]`, or a capture"
-                );
-            }
-            let (method, args) = self.own_method(call)?;
-            let ty = self.known.signatures[method].returns.ty.clone();
-            return Ok(Expr { kind: ExprKind::Call { method, site: 0, choices: 0 }, args, ty, span });
         }
         if let syn::Expr::Range(range) = strip(&call.receiver)
             && name == "contains"
@@ -140,6 +132,9 @@ impl Checker<'_> {
         if IDENTITIES.contains(&name.as_str()) || name == "to_string" && is_string {
             return expect_arguments(call, 0).map(|()| (ty, Some(receiver)));
         }
+        if matches!((&ty, name.as_str()), (Type::Collection(..), "map" | "sum" | "fold")) {
+            return self.iterator_method(receiver, call, setup).map(|value| (ty, Some(value)));
+        }
         let receiver = self.keep(receiver, setup);
         let value = match ty {
             Type::Collection(..) if matches!(name.as_str(), "all" | "any" | "filter" | "values") => {
@@ -154,6 +149,9 @@ impl Checker<'_> {
             }
             Type::Data(Shape::Option, _) => self.option_method(receiver, call, setup),
             Type::Data(Shape::Result, _) => self.result_method(receiver, call, setup),
+            Type::Data(ref shape, _) if variants::is_ordering(shape) => {
+                Self::comparison_method(receiver, call)
+            }
             Type::Bool => self.bool_method(receiver, call, setup),
             _ if self.types.is_integer(&ty) => self.int_method(receiver, call, setup),
             _ => Ok(None),
@@ -183,7 +181,7 @@ impl Checker<'_> {
     fn unknown_method(&self, ty: &Type, name: &str) -> String {
         let advice = match ty {
             Type::Opaque(_) => {
-                "it is opaque, so it can only be stored and compared; pass what you need of it as an argument"
+                "it is opaque, so it can only be stored and compared; compute what you need of it in a `#[function]`"
                     .to_owned()
             }
             Type::Collection(family, _) => suggest(name, collections::methods(*family)),

@@ -10,13 +10,13 @@ use crate::model::{EXCLUDED, Expr, ExprKind, Family, Fault, INCLUDED, IntOp, SOM
 
 pub(super) fn methods(family: Family) -> Vec<&'static str> {
     match family {
-        Family::Values => return vec!["all", "any", "filter", "count"],
+        Family::Values => return vec!["all", "any", "filter", "count", "map", "sum", "fold"],
         Family::Bag => return super::bags::METHODS.to_vec(),
         _ => {}
     }
     let common = [
         "all", "any", "filter", "count", "len", "is_empty", "first", "last", "get", "insert", "remove",
-        "clear",
+        "clear", "map", "sum", "fold",
     ];
     let ordered =
         ["higher", "lower", "ceiling", "floor", "range", "pop_first", "pop_last", "retain", "extend"];

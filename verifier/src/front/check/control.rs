@@ -47,7 +47,10 @@ impl Checker<'_> {
         if let Some((keyword, _)) = &init.diverge {
             bail!(keyword, "a model cannot leave early: use `if let … else` or `match`");
         }
-        let value = self.value(&init.expr)?;
+        let value = match &local.pat {
+            Pat::Type(typed) => self.typed(&init.expr, &self.written_type(&typed.ty)?)?,
+            _ => self.value(&init.expr)?,
+        };
         self.bind(&local.pat, value, done)
     }
 

@@ -2,14 +2,16 @@
 
 use proc_macro2::Span;
 use syn::spanned::Spanned;
-use syn::{BinOp, Lit, Member, UnOp};
+use syn::{BinOp, Lit, UnOp};
 
 use super::infer::too_large_a_type;
+use super::iterators::is_collect;
+use super::variants::member_index;
 use super::{Checker, Role, Want};
 use crate::front::errors::bail;
 use crate::front::limits;
 use crate::front::types::Site;
-use crate::model::{Expr, ExprKind, Literal, Shape, Type};
+use crate::model::{Expr, ExprKind, Literal, Type};
 
 /// Looks through what changes nothing: parentheses, `&` and `*`.
 pub(super) fn strip(mut written: &syn::Expr) -> &syn::Expr {
@@ -24,13 +26,20 @@ pub(super) fn strip(mut written: &syn::Expr) -> &syn::Expr {
     }
 }
 
+pub(super) fn plain_name(written: &syn::Expr) -> Option<&syn::Ident> {
+    if let syn::Expr::Path(path) = strip(written) { path.path.get_ident() } else { None }
+}
+
 impl Checker<'_> {
     pub(super) fn value(&mut self, written: &syn::Expr) -> syn::Result<Expr> {
         self.expr(written, Want::Value)
     }
 
     pub(super) fn typed(&mut self, written: &syn::Expr, ty: &Type) -> syn::Result<Expr> {
-        let expr = self.value(written)?;
+        let mut expr = self.value(written)?;
+        if is_collect(written) {
+            expr = self.gather(expr, ty, written)?;
+        }
         self.expect(expr, ty, written)
     }
 
@@ -81,9 +90,11 @@ impl Checker<'_> {
                 let fields = tuple.elems.iter().map(|field| self.value(field)).collect::<syn::Result<_>>()?;
                 Ok(Expr::tuple(fields, tuple.paren_token.span.open()))
             }
+            syn::Expr::Struct(fields) => self.construct_by_name(fields),
+            syn::Expr::Field(_) if let Some(name) = self.field_of_part(written) => self.read(&name),
             syn::Expr::Field(field) => {
                 let base = self.value(&field.base)?;
-                Ok(base.clone().field(0, tuple_index(&base.ty, &field.member)?))
+                Ok(base.clone().field(0, member_index(&base.ty, &field.member)?))
             }
             syn::Expr::Unary(unary) => match (unary.op, strip(&unary.expr)) {
                 (UnOp::Neg(_), syn::Expr::Lit(literal)) => self.literal(&literal.lit, true),
@@ -132,7 +143,7 @@ impl Checker<'_> {
 
     pub(super) fn written_type(&self, written: &syn::Type) -> syn::Result<Type> {
         let generics = self.method.map_or(&[][..], |method| &method.generics);
-        Ok(self.known.types.read(written, Site { in_attribute: true, in_collection: false, generics })?.ty)
+        Ok(self.known.types.read(written, Site { in_attribute: true, generics, ..Site::default() })?.ty)
     }
 
     pub(super) fn literal(&mut self, written: &Lit, negative: bool) -> syn::Result<Expr> {
@@ -196,19 +207,6 @@ impl Checker<'_> {
     }
 }
 
-pub(super) fn tuple_index(ty: &Type, member: &Member) -> syn::Result<usize> {
-    match (ty, member) {
-        (Type::Data(Shape::Tuple, fields), Member::Unnamed(at)) if (at.index as usize) < fields.len() => {
-            Ok(at.index as usize)
-        }
-        (Type::Opaque(_), _) => bail!(
-            member,
-            "`{ty}` is opaque, so a model cannot see its fields: pass the field as an argument of its own"
-        ),
-        _ => bail!(member, "`{ty}` has no such field"),
-    }
-}
-
 fn unsupported(written: &syn::Expr) -> &'static str {
     use syn::Expr as E;
     match written {
@@ -224,9 +222,6 @@ fn unsupported(written: &syn::Expr) -> &'static str {
         E::Range(_) => "a range can only be a lock's region, or go with `range` or `contains`",
         E::Reference(_) => "a model works on values, so it has no `&mut`: assign to the state itself",
         E::Array(_) | E::Repeat(_) => "a model has no arrays: use a tuple, or `Seq::from([…])`",
-        E::Struct(_) => {
-            "a struct is opaque, so a model cannot build one: pass it as an argument, or use a tuple"
-        }
         E::Let(_) => "`let` can only be a statement, or a condition of `if`",
         _ => {
             "the model language does not have this expression: use `let`, `if`, `match`, operators and the methods in the reference"

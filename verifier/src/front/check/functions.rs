@@ -7,33 +7,25 @@ use syn::{ExprCall, Ident, Pat, Token};
 
 use super::expr::strip;
 use super::{Checker, Role};
-use crate::front::errors::{bail, count};
-use crate::model::{CollectionOp, Expr, ExprKind, Family, Fault, Literal, Shape, Type};
+use crate::front::errors::bail;
+use crate::model::{CollectionOp, Expr, ExprKind, Family, Fault, Literal, Type};
 
 /// The last name of a path, and the one before it if there is one.
-fn names(path: &syn::Path) -> (String, String) {
+pub(super) fn names(path: &syn::Path) -> (String, String) {
     let mut names = path.segments.iter().rev().map(|segment| segment.ident.to_string());
     let last = names.next().unwrap_or_default();
     (names.next().unwrap_or_default(), last)
 }
 
-pub(super) fn variant_named(path: &syn::Path) -> Option<(Shape, usize)> {
-    let (owner, name) = names(path);
-    [Shape::Option, Shape::Bound, Shape::Result].into_iter().find_map(|shape| {
-        let variant = shape.variant_names().iter().position(|known| *known == name)?;
-        (owner.is_empty() || owner == format!("{shape:?}")).then_some((shape, variant))
-    })
-}
-
 impl Checker<'_> {
     pub(super) fn path(&mut self, written: &syn::ExprPath) -> syn::Result<Expr> {
-        if let Some((shape, variant)) = variant_named(&written.path) {
-            return self.construct(shape, variant, &[], written);
+        if let Some(variant) = self.variant_named(&written.path) {
+            return self.construct(variant, &[], written);
         }
         let is_variable =
             |name: &&Ident| !name.to_string().starts_with(char::is_uppercase) || self.is_declared(name);
         if let Some(name) = written.path.get_ident().filter(is_variable) {
-            return self.read(name);
+            return self.read(&name.into());
         }
         let (owner, name) = names(&written.path);
         let (literal, int) = match (self.known.types.int(&owner), name.as_str()) {
@@ -50,45 +42,20 @@ impl Checker<'_> {
         Expr::leaf(ExprKind::Named(spelling), &self.types.fresh(), written.span())
     }
 
-    /// The type's arguments are yet to be inferred.
-    pub(super) fn unknown_arguments(&mut self, shape: Shape) -> Vec<Type> {
-        (0..if shape == Shape::Result { 2 } else { 1 }).map(|_| self.types.fresh()).collect()
-    }
-
-    fn construct(
-        &mut self,
-        shape: Shape,
-        variant: usize,
-        args: &[&syn::Expr],
-        at: &syn::ExprPath,
-    ) -> syn::Result<Expr> {
-        let content = self.unknown_arguments(shape);
-        let fields = shape.fields(variant, &content);
-        if args.len() != fields.len() {
-            bail!(at, "`{}` takes {}", shape.variant_names()[variant], count(fields.len(), "argument"));
-        }
-        let args =
-            args.iter().zip(fields).map(|(arg, ty)| self.typed(arg, ty)).collect::<syn::Result<_>>()?;
-        Ok(Expr {
-            kind: ExprKind::Construct(variant),
-            args,
-            ty: Type::Data(shape, content.into()),
-            span: at.span(),
-        })
-    }
-
     pub(super) fn function(&mut self, call: &ExprCall) -> syn::Result<Expr> {
         let syn::Expr::Path(path) = strip(&call.func) else {
             bail!(call.func, "a model cannot call this: write out what it computes")
         };
         let args: Vec<_> = call.args.iter().collect();
-        if let Some((shape, variant)) = variant_named(&path.path) {
-            return self.construct(shape, variant, &args, path);
+        if let Some(variant) = self.variant_named(&path.path) {
+            return self.construct(variant, &args, path);
         }
         let ((owner, name), span, mut setup) = (names(&path.path), path.span(), Vec::new());
         let (int, collection) = (self.known.types.int(&owner), self.collection_named(&owner));
         match (name.as_str(), &args[..], int, collection) {
-            ("forall" | "exists" | "choose", ..) if owner.is_empty() => self.over_values(&name, call),
+            ("forall" | "exists" | "every" | "choose", ..) if owner.is_empty() => {
+                self.over_values(&name, call)
+            }
             ("new" | "default", [], _, Some(ty)) => Ok(Expr::default(&ty, span)),
             ("default", [], None, _) if owner == "Default" => Ok(Expr::default(&self.types.fresh(), span)),
             ("from", [syn::Expr::Array(array)], _, Some(ty)) => self.listed(array, &ty),
@@ -121,7 +88,7 @@ impl Checker<'_> {
             }
             _ => bail!(
                 path,
-                "a model cannot call `{name}`: write out what it computes, or pass its value as an argument"
+                "a model cannot call `{name}`: write out what it computes, or make it a `#[function]` method and call it on `self`"
             ),
         }
     }

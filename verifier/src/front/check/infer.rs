@@ -43,9 +43,10 @@ impl Inference {
                 Knowledge::Is(known) => self.substitute(known, unknown, budget),
                 other => unknown(*id, matches!(other, Knowledge::Integer)),
             },
-            Type::Data(shape, args) => {
-                Type::Data(*shape, args.iter().map(|arg| self.substitute(arg, unknown, budget)).collect())
-            }
+            Type::Data(shape, args) => Type::Data(
+                shape.clone(),
+                args.iter().map(|arg| self.substitute(arg, unknown, budget)).collect(),
+            ),
             Type::Collection(family, args) => {
                 let [key, value] = args.each_ref().map(|arg| self.substitute(arg, unknown, budget));
                 Type::collection(*family, key, value)
@@ -147,6 +148,10 @@ impl Checker<'_> {
                         .ok_or_else(|| format!("this number does not fit in `{ty}`: use a wider type"))?,
                 });
             }
+            (&ExprKind::Apply { function, .. }, _) => {
+                expr.kind = ExprKind::Apply { function, site: self.known.applications.get() };
+                self.known.applications.update(|count| count + 1);
+            }
             (ExprKind::Named(name), _) if self.varies_by_call(name) => {
                 return Err(format!("`{name}` can differ from call to call: pass it as an argument"));
             }
@@ -157,7 +162,7 @@ impl Checker<'_> {
                     .position(|field| field.name == *name && field.ty == *ty)
                     .unwrap_or(named.len());
                 if at == named.len() {
-                    named.push(Field { name: name.clone(), ty: ty.clone(), initial: None });
+                    named.push(Field { name: name.clone(), ty: ty.clone(), initial: None, is_fixed: true });
                 }
                 expr.kind = ExprKind::Read(Var::State(self.known.state.len() + at));
             }
@@ -199,9 +204,14 @@ impl Checker<'_> {
                 );
             }
             (ExprKind::Collection(CollectionOp::Len), _) => {}
-            (ExprKind::Collection(_) | ExprKind::Filter | ExprKind::Eq | ExprKind::Default, _)
-                if self.role.runs() && (on_collections || ty.contains_collection()) =>
-            {
+            (
+                ExprKind::Collection(_)
+                | ExprKind::Filter
+                | ExprKind::MapValues
+                | ExprKind::Eq
+                | ExprKind::Default,
+                _,
+            ) if self.role.runs() && (on_collections || ty.contains_collection()) => {
                 return Err("this attribute also runs as code, where a collection can only be measured or passed on: \
                             do the rest in an `#[undo_only]` method, or lock more"
                     .to_owned());

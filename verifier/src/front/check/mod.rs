@@ -9,15 +9,18 @@ mod control;
 mod expr;
 mod functions;
 mod infer;
+mod iterators;
 mod options;
 mod patterns;
 mod places;
 mod quantifiers;
 mod regions;
 mod results;
+mod routines;
 mod scope;
+mod variants;
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use proc_macro2::Span;
 use syn::{Error, Ident, Pat, Stmt};
@@ -27,20 +30,27 @@ use super::errors::{bail, count, suggest};
 use super::limits;
 use super::signature::{Frame, Signature};
 use super::types::Types;
-use crate::model::{Expr, ExprKind, Family, Field, Mode, Type};
+use crate::model::{Expr, ExprKind, Family, Field, Function, Mode, Type};
 use infer::Inference;
+pub(super) use routines::{Body, Routine};
 use scope::Local;
 
 /// What the expressions of an impl may refer to.
 pub(super) struct Declarations {
     pub(super) types: Types,
     pub(super) state: Vec<Field>,
-    /// How many of the first fields are const parameters.
-    pub(super) constants: usize,
+    /// The prefixes of the model itself, which is empty, and of those that it contains.
+    pub(super) parts: Vec<String>,
+    pub(super) routines: Vec<Routine>,
+    pub(super) functions: Vec<Function>,
+    /// How many applications of them have been numbered.
+    pub(super) applications: Cell<usize>,
     pub(super) modes: Vec<Mode>,
+    /// Of the model's own methods.
     pub(super) signatures: Vec<Signature>,
-    /// The type of the first lock that spells out its key's, for the bare numbers in others.
-    pub(super) key: OnceCell<Type>,
+    /// Each lock space with the type of its keys, for the bare numbers in its locks. If that is not
+    /// declared, the first lock that spells it out decides.
+    pub(super) spaces: Vec<(String, OnceCell<Type>)>,
     /// The constants of opaque types that have been named. They follow the state, as fields.
     pub(super) named: RefCell<Vec<Field>>,
 }
@@ -49,6 +59,7 @@ pub(super) struct Declarations {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
     Initial,
+    Axiom,
     /// An invariant or a conflict predicate.
     Predicate,
     Model,
@@ -76,6 +87,10 @@ pub(super) struct Checker<'a> {
     known: &'a Declarations,
     role: Role,
     method: Option<&'a Signature>,
+    /// That of the part whose text is being checked.
+    prefix: &'a str,
+    /// The calls whose models are being put in place.
+    callers: Vec<&'a Routine>,
     types: Inference,
     scope: Vec<Local>,
     slots: usize,
@@ -100,6 +115,8 @@ impl Declarations {
             known: self,
             role,
             method,
+            prefix: "",
+            callers: Vec::new(),
             types: Inference::default(),
             scope,
             slots,
@@ -108,16 +125,23 @@ impl Declarations {
         }
     }
 
-    pub(super) fn initial(&self, field: usize, written: &WrittenField) -> syn::Result<Option<Expr>> {
+    pub(super) fn initial(
+        &self,
+        prefix: &str,
+        field: usize,
+        written: &WrittenField,
+    ) -> syn::Result<Option<Expr>> {
         let ty = &self.state[field].ty;
         match &written.initial {
-            Some(value) => self.checker(Role::Initial, None, &Frame::new()).whole(value, ty).map(Some),
+            Some(value) => Checker { prefix, ..self.checker(Role::Initial, None, &Frame::new()) }
+                .whole(value, ty)
+                .map(Some),
             None => Ok(ty.has_default().then(|| Expr::default(ty, written.name.span()))),
         }
     }
 
-    pub(super) fn invariant(&self, holds: &syn::Expr) -> syn::Result<Expr> {
-        self.checker(Role::Predicate, None, &Frame::new()).whole(holds, &Type::Bool)
+    pub(super) fn claim(&self, prefix: &str, role: Role, holds: &syn::Expr) -> syn::Result<Expr> {
+        Checker { prefix, ..self.checker(role, None, &Frame::new()) }.whole(holds, &Type::Bool)
     }
 
     pub(super) fn conflict(&self, written: &WrittenConflict) -> syn::Result<([usize; 2], Expr)> {
@@ -170,6 +194,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn model(mut self, body: &[Stmt], returns: &Type, span: Span) -> syn::Result<Expr> {
+        let expr = self.body(body, returns, span)?;
+        self.finish(expr)
+    }
+
+    fn body(&mut self, body: &[Stmt], returns: &Type, span: Span) -> syn::Result<Expr> {
         if returns.is_unit() {
             let expr = self.block(body, Want::Effect, span)?;
             if let (Some(Stmt::Expr(last, None)), false) =
@@ -184,7 +213,7 @@ impl Checker<'_> {
                     );
                 }
             }
-            return self.finish(expr);
+            return Ok(expr);
         }
         // Collecting the result into another kind of collection is judged below.
         let mut body = body.to_vec();
@@ -193,7 +222,12 @@ impl Checker<'_> {
         {
             last.turbofish = None;
         }
-        let expr = self.block(&body, Want::Value, span)?;
+        let mut expr = self.block(&body, Want::Value, span)?;
+        if let Some(Stmt::Expr(last, None)) = body.last()
+            && (iterators::is_collect(last) || matches!(expr.ty, Type::Collection(Family::Values, _)))
+        {
+            expr = self.gather(expr, returns, last)?;
+        }
         let listed = match (self.types.resolve(&expr.ty), returns) {
             (Type::Collection(Family::Set, parts), Type::Collection(Family::Seq, seq)) => parts[0] == seq[1],
             (Type::Collection(Family::Map, parts), Type::Collection(Family::Seq, seq)) => {
@@ -211,7 +245,7 @@ impl Checker<'_> {
                 .last()
                 .map_or_else(|| Error::new(span, &message), |last| Error::new_spanned(last, &message)));
         }
-        self.finish(expr)
+        Ok(expr)
     }
 
     pub(super) fn locks<'e>(

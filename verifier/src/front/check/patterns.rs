@@ -5,7 +5,7 @@ use syn::punctuated::Punctuated;
 use syn::{Ident, Pat, RangeLimits, Token};
 
 use super::Checker;
-use super::functions::variant_named;
+use super::variants::field_index;
 use crate::front::errors::{bail, count};
 use crate::front::limits;
 use crate::model::{Expr, ExprKind, Shape, Type};
@@ -85,10 +85,23 @@ impl Checker<'_> {
                 });
                 pat.subpat.as_ref().map_or(Ok(always), |(_, inner)| self.test(inner, value, bindings))
             }
-            Pat::Path(path) if variant_named(&path.path).is_some() => {
+            Pat::Path(path) if self.variant_named(&path.path).is_some() => {
                 self.variant(&path.path, &no_fields, value, bindings)
             }
             Pat::TupleStruct(pat) => self.variant(&pat.path, &pat.elems, value, bindings),
+            Pat::Struct(pat) => {
+                let (variant, value) = self.as_variant(&pat.path, value)?;
+                let (mut test, mut unnamed) = (value.clone().is(variant), value.ty.variants()[variant].len());
+                for field in &pat.fields {
+                    let at = field_index(&value.ty, variant, &field.member)?;
+                    test = test.and(self.test(&field.pat, value.clone().field(variant, at), bindings)?);
+                    unnamed = unnamed.saturating_sub(1);
+                }
+                if unnamed > 0 && pat.rest.is_none() {
+                    bail!(pat.path, "this pattern leaves out {}: end it with `..`", count(unnamed, "field"));
+                }
+                Ok(test)
+            }
             Pat::Tuple(pat) => {
                 let has_rest = pat.elems.iter().any(|elem| matches!(elem, Pat::Rest(_)));
                 let ty = match self.types.resolve(&value.ty) {
@@ -104,7 +117,7 @@ impl Checker<'_> {
             Pat::Or(pat) => self.alternatives(pat, &value, bindings),
             _ => bail!(
                 written,
-                "the model language does not have this pattern: use names, `_`, tuples, `Some`, `None`, numbers and ranges"
+                "the model language does not have this pattern: use names, `_`, tuples, structs, variants, numbers and ranges"
             ),
         }
     }
@@ -115,7 +128,7 @@ impl Checker<'_> {
         if let ExprKind::Named(name) = &expected.kind {
             bail!(
                 constant,
-                "a model cannot see into `{name}` to match on it: bind a name, and compare it in a guard"
+                "a model cannot see into `{name}` to match on it: compare it in a guard, or derive `txboost::Transparent` and list the type in `#[uses]`"
             );
         }
         Ok(expected.equals(value))
@@ -140,6 +153,13 @@ impl Checker<'_> {
         Ok(test.after(setup))
     }
 
+    /// The variant that the path names, and the value with that variant's type.
+    fn as_variant(&mut self, path: &syn::Path, value: Expr) -> syn::Result<(usize, Expr)> {
+        let (shape, variant) = self.variant_named(path).ok_or_else(|| self.no_such_variant(path))?;
+        let ty = self.data_type(shape)?;
+        Ok((variant, self.expect(value, &ty, path)?))
+    }
+
     fn variant(
         &mut self,
         path: &syn::Path,
@@ -147,14 +167,7 @@ impl Checker<'_> {
         value: Expr,
         bindings: &mut Vec<Binding>,
     ) -> syn::Result<Expr> {
-        let Some((shape, variant)) = variant_named(path) else {
-            bail!(
-                path,
-                "a model sees inside `Option`, `Result` and `Bound` only, and cannot see constants: bind a name and compare it in a guard"
-            );
-        };
-        let ty = Type::Data(shape, self.unknown_arguments(shape).into());
-        let value = self.expect(value, &ty, path)?;
+        let (variant, value) = self.as_variant(path, value)?;
         Ok(value.clone().is(variant).and(self.fields(variant, fields, value, path, bindings)?))
     }
 

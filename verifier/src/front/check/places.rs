@@ -5,7 +5,8 @@ use syn::UnOp;
 use syn::spanned::Spanned;
 
 use super::Checker;
-use super::expr::{strip, tuple_index};
+use super::expr::strip;
+use super::variants::member_index;
 use crate::front::errors::bail;
 use crate::model::{CollectionOp, Expr, ExprKind, Family, Fault, IntOp, SOME, Type, Var};
 
@@ -35,7 +36,7 @@ impl Place {
                 let mut fields: Vec<_> =
                     (0..old.ty.arguments().len()).map(|at| old.clone().field(0, at)).collect();
                 fields[*at] = value;
-                tuple.write(Expr::tuple(fields, span))
+                tuple.write(Expr { kind: ExprKind::Construct(0), args: fields, ty: old.ty, span })
             }
             Self::Element(collection, key) => collection.write(match collection.read() {
                 seq @ Expr { ty: Type::Collection(Family::Seq, _), .. } => {
@@ -54,7 +55,7 @@ impl Checker<'_> {
                 if path.qself.is_none()
                     && let Some(name) = path.path.get_ident() =>
             {
-                let (var, ty) = self.assignable(name)?;
+                let (var, ty) = self.assignable(&name.into())?;
                 if let (Var::Local(_), syn::Expr::Unary(syn::ExprUnary { op: UnOp::Deref(star), .. })) =
                     (var, written)
                 {
@@ -65,9 +66,13 @@ impl Checker<'_> {
                 }
                 Ok(Place::Var(var, self.read_var(var, &ty, name.span())))
             }
+            field @ syn::Expr::Field(_) if let Some(name) = self.field_of_part(field) => {
+                let (var, ty) = self.assignable(&name)?;
+                Ok(Place::Var(var, self.read_var(var, &ty, name.span)))
+            }
             syn::Expr::Field(field) => {
                 let tuple = self.place(&field.base, setup)?;
-                let at = tuple_index(&tuple.read().ty, &field.member)?;
+                let at = member_index(&tuple.read().ty, &field.member)?;
                 Ok(Place::Field(Box::new(tuple), at))
             }
             syn::Expr::Index(index) => {

@@ -17,17 +17,13 @@ impl Checker<'_> {
         mut collection: Expr,
         call: &ExprMethodCall,
     ) -> syn::Result<Option<Expr>> {
-        let Type::Collection(family, parts) = collection.ty.clone() else { return Ok(None) };
+        let Type::Collection(family, _) = collection.ty.clone() else { return Ok(None) };
         if call.method == "values" && family != Family::Map {
             return Ok(None);
         }
         // A filtered sequence keeps its items' old indices, so it is a sequence no more.
         if call.method == "values" || family == Family::Seq {
-            collection = collection.with(
-                ExprKind::Collection(CollectionOp::Values),
-                [],
-                Type::Collection(Family::Values, parts),
-            );
+            collection = collection.values();
         }
         if call.method == "values" {
             return expect_arguments(call, 0).map(|()| Some(collection));
@@ -41,23 +37,36 @@ impl Checker<'_> {
         Ok(Some(if call.method == "any" { inhabited(part) } else { part }))
     }
 
+    /// A variable for each entry of the collection, and the item that an iterator gives for it.
+    pub(super) fn entry_of(&mut self, collection: &Expr) -> (Expr, Expr) {
+        let entry = self.variable(&Type::tuple(collection.ty.arguments().to_vec()), collection.span);
+        let item = match collection.ty {
+            Type::Collection(Family::Set | Family::Bag, _) => entry.clone().field(0, 0),
+            Type::Collection(Family::Map, _) => entry.clone(),
+            _ => entry.clone().field(0, 1),
+        };
+        (entry, item)
+    }
+
     /// With `apart`, a map's closure takes the key and the value as two arguments.
     fn filter(&mut self, collection: Expr, call: &ExprMethodCall, apart: bool) -> syn::Result<Expr> {
         expect_arguments(call, 1)?;
-        let entry = self.variable(&Type::tuple(collection.ty.arguments().to_vec()), call.method.span());
-        let [key, value] = [0, 1].map(|at| entry.clone().field(0, at));
+        let (entry, item) = self.entry_of(&collection);
         let inputs = match collection.ty {
-            Type::Collection(Family::Set | Family::Bag, _) => vec![key],
-            Type::Collection(Family::Map, _) if apart => vec![key, value],
-            Type::Collection(Family::Map, _) => vec![entry.clone()],
-            _ => vec![value],
+            Type::Collection(Family::Map, _) if apart => [0, 1].map(|at| entry.clone().field(0, at)).into(),
+            _ => vec![item],
         };
         let (condition, ty) = (self.condition(&call.args[0], &entry, inputs)?, collection.ty.clone());
         Ok(collection.with(ExprKind::Filter, [entry, condition], ty))
     }
 
     /// A closure that is asked about many values at once, and so must leave no trace.
-    fn condition(&mut self, closure: &syn::Expr, variable: &Expr, inputs: Vec<Expr>) -> syn::Result<Expr> {
+    pub(super) fn pure(
+        &mut self,
+        closure: &syn::Expr,
+        variable: &Expr,
+        inputs: Vec<Expr>,
+    ) -> syn::Result<Expr> {
         let body = self.apply(closure, inputs)?;
         let leaves_trace = |kind: &ExprKind| match *kind {
             ExprKind::Assign(Var::Local(slot)) => slot < variable.slot(),
@@ -67,9 +76,14 @@ impl Checker<'_> {
         if body.any(&leaves_trace) {
             bail!(
                 closure,
-                "this closure is a condition on many values at once, so it cannot change anything or choose: do that outside it"
+                "this closure is applied to many values at once, so it cannot change anything or choose: do that outside it"
             );
         }
+        Ok(body)
+    }
+
+    fn condition(&mut self, closure: &syn::Expr, variable: &Expr, inputs: Vec<Expr>) -> syn::Result<Expr> {
+        let body = self.pure(closure, variable, inputs)?;
         self.expect(body, &Type::Bool, closure)
     }
 
@@ -87,12 +101,16 @@ impl Checker<'_> {
         expect_arguments(call, 1)?;
         let added = match strip(&call.args[0]) {
             syn::Expr::Array(array) => self.listed(array, &old.ty)?,
-            other => self.typed(other, &old.ty)?,
+            other => {
+                let added = self.value(other)?;
+                let added = self.gather(added, &old.ty, other)?;
+                self.expect(added, &old.ty, other)?
+            }
         };
         Ok(place.write(old.derive(CollectionOp::Union, [self.keep(added, setup)])))
     }
 
-    /// `forall`, `exists` and `choose`.
+    /// `forall`, `exists`, `every` and `choose`.
     pub(super) fn over_values(&mut self, name: &str, call: &ExprCall) -> syn::Result<Expr> {
         if self.role.runs() || name == "choose" && self.role != Role::Model {
             bail!(
@@ -123,6 +141,9 @@ impl Checker<'_> {
         let (condition, ty) = (self.condition(&call.args[0], &variable, inputs)?, variable.ty.clone());
         Ok(match name {
             "choose" => variable.with(ExprKind::Choose(0), [condition], ty),
+            "every" => {
+                variable.with(ExprKind::Every, [condition], Type::collection(Family::Set, ty, Type::unit()))
+            }
             "exists" => variable.with(ExprKind::Exists, [condition], Type::Bool),
             _ => variable.with(ExprKind::Exists, [condition.not()], Type::Bool).not(),
         })

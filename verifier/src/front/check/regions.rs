@@ -3,15 +3,15 @@
 use syn::RangeLimits;
 use syn::spanned::Spanned;
 
-use super::expr::strip;
+use super::expr::{plain_name, strip};
 use super::{Checker, Role, Want};
 use crate::front::errors::{bail, suggest};
 use crate::model::{EXCLUDED, Expr, ExprKind, Extent, INCLUDED, Lock, Shape, Type, UNBOUNDED};
 
 impl Checker<'_> {
-    /// `mode(region)`, or several in a tuple or an array. `None` for any other expression.
+    /// `mode(region)`, `space.mode(region)`, or several in a tuple or an array. `None` for any other expression.
     pub(super) fn lock(&mut self, written: &syn::Expr) -> syn::Result<Option<Expr>> {
-        let call = match written {
+        let (space, name, regions) = match written {
             _ if self.role != Role::Lock => return Ok(None),
             syn::Expr::Tuple(syn::ExprTuple { elems, .. })
             | syn::Expr::Array(syn::ExprArray { elems, .. }) => {
@@ -22,11 +22,12 @@ impl Checker<'_> {
             syn::Expr::Path(path) if self.known.modes.iter().any(|mode| path.path.is_ident(&mode.name)) => {
                 bail!(path, "say what to lock, in parentheses: a key, a range, or `..` for everything")
             }
-            syn::Expr::Call(call) => call,
+            syn::Expr::Call(call) if let Some(mode) = plain_name(&call.func) => (0, mode, &call.args),
+            syn::Expr::MethodCall(call) if let Some(space) = self.space(call)? => {
+                (space, &call.method, &call.args)
+            }
             _ => return Ok(None),
         };
-        let syn::Expr::Path(path) = strip(&call.func) else { return Ok(None) };
-        let Some(name) = path.path.get_ident() else { return Ok(None) };
         let modes = self.known.modes.iter().map(|mode| &mode.name);
         let Some(mode) = modes.clone().position(|mode| name == mode) else {
             let advice = suggest(&name.to_string(), modes);
@@ -35,26 +36,47 @@ impl Checker<'_> {
                 "unknown mode `{name}`: {advice}\nhelp: `#[mode({name}, shares = […])]` on the impl declares a new one"
             );
         };
-        if call.args.len() != 1 {
+        if regions.len() != 1 {
             bail!(
-                call,
+                written,
                 "a lock has one region: write `{name}(..)` for everything, `{name}(a), {name}(b)` for two keys, or `{name}((a, b))` for a pair"
             );
         }
-        let (extent, args) = self.region(&call.args[0])?;
-        let key = self.key_type(&extent, &mut &args[..]);
-        match self.known.key.get() {
-            // A mismatch is reported when all locks are known.
-            Some(known) => _ = self.types.unify(&key, known),
-            None if key.any(&|part| matches!(part, Type::Unknown(_))) => {}
-            None => _ = self.known.key.set(key),
+        let (extent, args) = self.region(&regions[0])?;
+        let (key, (space_name, known)) = (self.key_type(&extent, &mut &args[..]), &self.known.spaces[space]);
+        match known.get() {
+            // In the unnamed space, a mismatch is reported when all locks are known.
+            Some(known) if self.types.unify(&key, known).is_err() && space > 0 => {
+                bail!(
+                    regions,
+                    "the keys of `{space_name}` have type `{known}`, but this one has type `{}`",
+                    self.types.show(&key)
+                )
+            }
+            None if !key.any(&|part| matches!(part, Type::Unknown(_))) => _ = known.set(key),
+            _ => {}
         }
         Ok(Some(Expr {
-            kind: ExprKind::Lock(Lock { mode, extents: vec![extent] }),
+            kind: ExprKind::Lock(Lock { mode, space, extents: vec![extent] }),
             args,
             ty: Type::unit(),
             span: name.span(),
         }))
+    }
+
+    /// The space of `space.mode(region)`.
+    fn space(&self, call: &syn::ExprMethodCall) -> syn::Result<Option<usize>> {
+        let Some(name) = plain_name(&call.receiver) else { return Ok(None) };
+        let spaces = self.known.spaces.iter().map(|(name, _)| name);
+        let space = spaces.clone().position(|space| name == space);
+        if space.is_none() && self.known.modes.iter().any(|mode| call.method == mode.name) {
+            bail!(
+                name,
+                "unknown lock space `{name}`: {}\nhelp: `#[space({name}: KeyType)]` on the impl declares a new one",
+                suggest(&name.to_string(), spaces.skip(1))
+            );
+        }
+        Ok(space)
     }
 
     fn key_type(&mut self, extent: &Extent, operands: &mut &[Expr]) -> Type {

@@ -4,15 +4,28 @@ use proc_macro2::Span;
 use syn::Ident;
 use syn::ext::IdentExt;
 
+use super::expr::{plain_name, strip};
 use super::{Checker, Role};
-use crate::front::errors::{bail, suggest};
-use crate::model::{Expr, ExprKind, Type, Var};
+use crate::front::errors::suggest;
+use crate::model::{Expr, ExprKind, Family, Field, Type, Var};
 
 pub(super) struct Local {
     pub(super) name: String,
     slot: usize,
     ty: Type,
     origin: Origin,
+}
+
+/// A name as written. That of a contained model's field has dots in it.
+pub(super) struct Name {
+    text: String,
+    pub(super) span: Span,
+}
+
+impl From<&Ident> for Name {
+    fn from(name: &Ident) -> Self {
+        Self { text: name.unraw().to_string(), span: name.span() }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,71 +80,109 @@ impl Checker<'_> {
 
     pub(super) fn is_declared(&self, name: &Ident) -> bool {
         let name = name.unraw().to_string();
-        self.scope.iter().any(|local| local.name == name)
-            || self.known.state.iter().any(|field| field.name == name)
+        self.scope.iter().any(|local| local.name == name) || self.field(&name).is_some()
     }
 
-    pub(super) fn read(&self, name: &Ident) -> syn::Result<Expr> {
-        let (var, ty, _) = self.look_up(name)?;
-        Ok(self.read_var(var, ty, name.span()))
+    /// The prefix of the model that `self`, `order` or `outer.inner` stands for.
+    pub(super) fn part(&self, written: &syn::Expr) -> Option<String> {
+        let prefix = match (strip(written), plain_name(written)) {
+            (_, Some(name)) if name == "self" => return Some(self.prefix.to_owned()),
+            (_, Some(name)) if self.scope.iter().all(|local| *name != local.name) => {
+                format!("{}{name}.", self.prefix)
+            }
+            (syn::Expr::Field(syn::ExprField { base, member: syn::Member::Named(name), .. }), _) => {
+                format!("{}{name}.", self.part(base)?)
+            }
+            _ => return None,
+        };
+        self.known.parts.contains(&prefix).then_some(prefix)
+    }
+
+    /// `part.field`
+    pub(super) fn field_of_part(&self, written: &syn::Expr) -> Option<Name> {
+        let syn::Expr::Field(syn::ExprField { base, member: syn::Member::Named(name), .. }) = written else {
+            return None;
+        };
+        let part = self.part(base)?.split_off(self.prefix.len());
+        (!part.is_empty()).then(|| Name { text: format!("{part}{}", name.unraw()), span: name.span() })
+    }
+
+    pub(super) fn read(&self, name: &Name) -> syn::Result<Expr> {
+        let (var, ty, _) = self.look_up(&name.text).map_err(|message| syn::Error::new(name.span, message))?;
+        Ok(self.read_var(var, ty, name.span))
     }
 
     pub(super) fn read_var(&self, var: Var, ty: &Type, span: Span) -> Expr {
         Expr::leaf(ExprKind::Read(var), &self.types.resolve(ty), span)
     }
 
-    pub(super) fn assignable(&self, name: &Ident) -> syn::Result<(Var, Type)> {
-        match self.look_up(name)? {
-            (var, ty, true) => Ok((var, ty.clone())),
-            (Var::State(_), ..) if self.role != Role::Model => {
-                bail!(name, "only a `#[model]` can change the state")
+    pub(super) fn assignable(&self, Name { text, span }: &Name) -> syn::Result<(Var, Type)> {
+        let message = match self.look_up(text) {
+            Ok((var, ty, true)) => return Ok((var, ty.clone())),
+            Ok((Var::State(_), ..)) if self.role != Role::Model => {
+                "only a `#[model]` can change the state".to_owned()
             }
-            _ => bail!(
-                name,
-                "`{name}` cannot be changed: change the state itself, or declare a copy with `let mut`"
+            Ok(_) => format!(
+                "`{text}` cannot be changed: change the state itself, or declare a copy with `let mut`"
             ),
-        }
+            Err(message) => message,
+        };
+        Err(syn::Error::new(*span, message))
+    }
+
+    /// The fields that the text being checked can name, each with that name.
+    fn visible_fields(&self) -> impl Iterator<Item = (usize, &str, &Field)> {
+        self.known.state.iter().enumerate().filter_map(|(at, field)| match field.ty {
+            Type::Collection(Family::Function, _) => None,
+            _ if field.is_fixed => Some((at, &*field.name, field)),
+            _ => Some((at, field.name.strip_prefix(self.prefix)?, field)),
+        })
+    }
+
+    fn field(&self, name: &str) -> Option<(usize, &Field)> {
+        self.visible_fields().find(|(_, own, _)| *own == name).map(|(at, _, field)| (at, field))
     }
 
     /// Also tells whether the variable may be changed.
-    fn look_up(&self, name: &Ident) -> syn::Result<(Var, &Type, bool)> {
-        let text = name.unraw().to_string();
-        let state = &self.known.state;
-        let field = state.iter().position(|field| field.name == text);
-        let mut locals = self.scope.iter().rev().filter(|local| local.name == text);
-        match (locals.next(), field) {
+    fn look_up(&self, name: &str) -> Result<(Var, &Type, bool), String> {
+        let mut locals = self.scope.iter().rev().filter(|local| local.name == name);
+        Err(match (locals.next(), self.field(name)) {
             (Some(local), Some(_)) if local.origin == Origin::Given && !self.role.runs() => {
-                bail!(name, "`{name}` is both an argument and a part of the state: rename one of them")
+                format!("`{name}` is both an argument and a part of the state: rename one of them")
             }
             (Some(local), _) if local.origin == Origin::Given && locals.next().is_some() => {
-                bail!(name, "`{name}` is both an argument and the method's result: rename the argument")
+                format!("`{name}` is both an argument and the method's result: rename the argument")
             }
-            (Some(local), _) => Ok((Var::Local(local.slot), &local.ty, local.origin == Origin::LetMut)),
-            (None, Some(at)) if self.role.runs() && at < self.known.constants => {
-                bail!(
-                    name,
-                    "a lock, a capture or an inverse cannot read a const parameter: capture a method that returns `{name}`"
-                )
-            }
-            (None, Some(_)) if self.role.runs() => bail!(
-                name,
+            (Some(local), _) => return Ok((Var::Local(local.slot), &local.ty, local.origin == Origin::LetMut)),
+            (None, Some((_, field))) if self.role.runs() && field.is_fixed => format!(
+                "a lock, a capture or an inverse cannot read a const parameter: capture a method that returns `{name}`"
+            ),
+            (None, Some(_)) if self.role.runs() => format!(
                 "the abstract state `{name}` does not exist at run time: use the arguments, `result`, \
                  or a capture such as `#[before(old = self.get())]`"
             ),
-            (None, Some(at)) if self.role == Role::Initial && at >= self.known.constants => {
-                bail!(name, "an initial value cannot read the state: write the value out")
+            (None, Some((_, field))) if self.role == Role::Initial && !field.is_fixed => {
+                "an initial value cannot read the state: write the value out".to_owned()
             }
-            (None, Some(at)) => {
-                Ok((Var::State(at), &state[at].ty, self.role == Role::Model && at >= self.known.constants))
+            (None, Some((_, field))) if self.role == Role::Axiom && !field.is_fixed => {
+                "an axiom is trusted, so it cannot speak of the state: make this an `#[invariant]`, which is proved".to_owned()
             }
-            (None, None) => bail!(name, "{}", self.unknown_name(&text)),
-        }
+            (None, Some((at, field))) => {
+                return Ok((Var::State(at), &field.ty, self.role == Role::Model && !field.is_fixed));
+            }
+            (None, None) => self.unknown_name(name),
+        })
     }
 
     fn unknown_name(&self, name: &str) -> String {
-        let fields = self.known.state.iter().filter(|_| !self.role.runs()).map(|field| field.name.clone());
+        let fields = self.visible_fields().filter(|_| !self.role.runs()).map(|(_, name, _)| name.to_owned());
         match name {
             "self" => "a model knows the abstract state, not `self`: use the names in `#[state]`".to_owned(),
+            _ if self.known.parts.contains(&format!("{}{name}.", self.prefix)) => {
+                format!(
+                    "`{name}` is a model, not a value: call one of its methods, or name one of its fields"
+                )
+            }
             "result" if self.role == Role::Model => {
                 "a model's value is the result: end it with that value".to_owned()
             }
