@@ -30,6 +30,8 @@ pub use txboost_macros::Transparent;
 /// Makes a concurrent collection transactional, once its locks and inverses are proved.
 ///
 #[doc = include_str!("../docs/reference.md")]
+///
+#[doc = include_str!("../docs/reuse.md")]
 pub use txboost_macros::boost;
 #[cfg(feature = "stats")]
 pub use txboost_runtime::stats;

@@ -14,9 +14,12 @@ use crate::run::prepare_next_attempt;
 use crate::sync::thread_local;
 use crate::tx::{Savepoint, Tx};
 
+/// A transaction owns its attempt as a box.
+type Spare = Box<Attempt>;
+
 thread_local! {
     /// One for each depth that this thread has nested to.
-    static SPARES: RefCell<Vec<Box<Attempt>>> = const { RefCell::new(Vec::new()) };
+    static SPARES: RefCell<Vec<Spare>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Runs `body` until it commits, whatever becomes of the transaction that this thread is in.

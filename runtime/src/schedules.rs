@@ -11,7 +11,7 @@ use shuttle::scheduler::{PctScheduler, RandomScheduler};
 use shuttle::sync::atomic::{AtomicI64, Ordering::SeqCst};
 use shuttle::{Config, Runner, thread};
 
-use crate::plumbing::{Boosted, Call, Interval, Method, Mode, RangeLocks};
+use crate::plumbing::{Boosted, Call, Interval, Method, Mode, RangeLocks, open};
 use crate::{Tx, TxResult, abort, atomically, try_atomically};
 
 const CELLS: usize = 3;
@@ -129,6 +129,22 @@ fn transfers_in_a_cycle_are_atomic_to_every_attempt() {
         audit,
     ];
     explore(&threads, [-1, 1, 0], true);
+}
+
+/// The last cell is the outer lock of a type that is built from the others.
+#[test]
+fn open_nested_transactions_are_atomic_and_do_not_deadlock() {
+    fn nested(cells: &Cells, from: usize, to: usize) {
+        open(|tx| cells.add(tx, from, -1).and_then(|()| cells.add(tx, to, 1)));
+        open(|tx| Ok(cells.get(tx, 0)? + cells.get(tx, 1)?).map(|total| assert_eq!(total, 0)));
+    }
+    fn forth(cells: &Cells) {
+        atomically(|tx| cells.get(tx, 2).map(|_| nested(cells, 0, 1)));
+    }
+    fn back(cells: &Cells) {
+        atomically(|tx| cells.get(tx, 2).map(|_| nested(cells, 1, 0)));
+    }
+    explore(&[forth, forth, back, |cells| atomically(|tx| cells.add(tx, 2, 1))], [-1, 1, 1], true);
 }
 
 #[test]

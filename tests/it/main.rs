@@ -9,6 +9,8 @@ mod generated_code;
 mod lock_regions;
 mod multi_collections;
 mod nesting;
+mod open_nesting;
+mod own_types;
 mod promises;
 mod serializability;
 #[cfg(feature = "stats")]

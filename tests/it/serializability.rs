@@ -4,11 +4,14 @@
 //! tickets give a serial order that also respects real time. Replayed in that order, every attempt,
 //! committed or not, must see just what it saw.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
-use txboost::collections::{TxCell, TxCounter, TxMap, TxOrderedMap, TxOrderedSet, TxQueue, TxSet, TxStack};
+use txboost::collections::{
+    TxCell, TxCounter, TxMap, TxMultiMap, TxMultiSet, TxOrderedMap, TxOrderedSet, TxPriorityQueue, TxQueue,
+    TxSet, TxStack,
+};
 use txboost::{Tx, TxResult, abort, try_atomically};
 
 /// Which call, with a key and a value.
@@ -39,6 +42,9 @@ struct Real {
     cell: TxCell<i64>,
     queue: TxQueue<i64>,
     stack: TxStack<i64>,
+    bag: TxMultiSet<i64>,
+    pairs: TxMultiMap<i64, i64>,
+    heap: TxPriorityQueue<i64>,
 }
 
 #[derive(Default, Clone)]
@@ -51,6 +57,9 @@ struct Plain {
     cell: i64,
     queue: VecDeque<i64>,
     stack: Vec<i64>,
+    bag: Vec<i64>,
+    pairs: BTreeSet<(i64, i64)>,
+    heap: BinaryHeap<i64>,
 }
 
 calls! { |it, tx, key, value|
@@ -75,6 +84,15 @@ calls! { |it, tx, key, value|
     18 => it.queue.pop_front(tx), it.queue.pop_front();
     19 => it.stack.push(tx, value), it.stack.push(value);
     20 => it.stack.try_pop(tx), it.stack.pop();
+    21 => it.bag.insert(tx, key), it.bag.push(key);
+    22 => it.bag.remove(tx, &key), it.bag.iter().position(|&x| x == key).map(|at| it.bag.swap_remove(at)).is_some();
+    23 => it.bag.count(tx, &key), it.bag.iter().filter(|&&x| x == key).count();
+    24 => it.pairs.insert(tx, key, value % 3), it.pairs.insert((key, value % 3));
+    25 => it.pairs.remove(tx, &key, &(value % 3)), it.pairs.remove(&(key, value % 3));
+    26 => it.pairs.count(tx, &key), it.pairs.range((key, 0)..(key, 3)).count();
+    27 => it.heap.push(tx, key), it.heap.push(key);
+    28 => it.heap.try_pop(tx), it.heap.pop();
+    29 => it.heap.peek(tx), it.heap.peek();
 }
 
 struct Attempt {

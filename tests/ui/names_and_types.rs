@@ -37,7 +37,7 @@ impl Tags {
     #[model(self.members.len())]
     fn this(&self) -> usize { todo!() }
 
-    #[model(self.this())]
+    #[model(self.other())]
     fn recursive(&self) -> usize { todo!() }
 
     #[model(size < LIMIT)]

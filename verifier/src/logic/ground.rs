@@ -8,10 +8,7 @@ use std::collections::BTreeSet;
 use super::counts::Counted;
 use super::term::Memo;
 use super::{Binder, Op, Pick, Sort, Term, Terms};
-use crate::model::IntType;
 
-/// Leaving instances out can lose a proof, but never makes a wrong one.
-const MOST_INSTANCES: usize = 3_000;
 /// Each count is related to every named key, so more of them make a question too large.
 const MOST_COUNTS: usize = 100;
 
@@ -22,7 +19,7 @@ pub(crate) enum Grounding {
     Keys,
     /// With all its unknowns and bounds too, for more generations.
     Everything,
-    /// The same, but every count is of named keys alone. This rules real states out, so it can
+    /// The same, but every count is of named keys alone, and opaque sorts have no other values. This rules real states out, so it can
     /// find a counterexample but proves nothing.
     SmallStates,
 }
@@ -37,10 +34,10 @@ pub(super) enum Polarity {
 
 /// Says that `body` implies `then` for all values of the binder's variables.
 pub(super) struct Universal {
-    binder: Binder,
-    body: Term,
-    then: Term,
-    done: BTreeSet<Vec<Term>>,
+    pub(super) binder: Binder,
+    pub(super) body: Term,
+    pub(super) then: Term,
+    pub(super) done: BTreeSet<Vec<Term>>,
 }
 
 pub(super) struct Grounder<'a> {
@@ -53,8 +50,10 @@ pub(super) struct Grounder<'a> {
     extremes: Vec<((Binder, Term, Pick), Vec<Term>)>,
     pub(super) counts: Vec<Counted>,
     /// What universals are instantiated with, besides the arguments of functions.
-    named: Vec<Term>,
-    instances: usize,
+    pub(super) named: Vec<Vec<Term>>,
+    /// What they were last instantiated with.
+    pub(super) pool: BTreeSet<Term>,
+    pub(super) instances: usize,
     pub(super) grounding: Grounding,
 }
 
@@ -70,6 +69,7 @@ pub(super) fn ground(terms: &mut Terms, formula: Term, grounding: Grounding) -> 
         extremes: Vec::new(),
         counts: Vec::new(),
         named: Vec::new(),
+        pool: BTreeSet::new(),
         instances: 0,
         grounding,
     };
@@ -84,6 +84,9 @@ pub(super) fn ground(terms: &mut Terms, formula: Term, grounding: Grounding) -> 
     }
     for at in 0..grounder.counts.len() {
         grounder.bound_count(at);
+    }
+    if grounding == Grounding::SmallStates {
+        grounder.close_world();
     }
     (grounder.terms.all(&grounder.facts), grounder.counts)
 }
@@ -143,7 +146,7 @@ impl Grounder<'_> {
         let variables = self.terms.variables_of(binder);
         let witnesses: Vec<_> =
             variables.iter().map(|&variable| self.terms.unknown(self.terms[variable].sort, &[])).collect();
-        self.named.extend(&witnesses);
+        self.named.push(witnesses.clone());
         witnesses
     }
 
@@ -200,13 +203,13 @@ impl Grounder<'_> {
                 && let Some(key) = self.solve(binder, a, b)
             {
                 let key = self.lower(key, Polarity::Both);
-                self.named.push(key);
+                self.named.push(vec![key]);
             }
         }
     }
 
     /// The value of one of the binder's variables that makes the two sides equal.
-    fn solve(&mut self, binder: Binder, a: Term, b: Term) -> Option<Term> {
+    pub(super) fn solve(&mut self, binder: Binder, a: Term, b: Term) -> Option<Term> {
         let is_variable = |term: Term| matches!(self.terms[term].op, Op::Bound(own, _) if own == binder);
         let solution = match self.terms[a].sort {
             Sort::Int(_) => {
@@ -227,78 +230,5 @@ impl Grounder<'_> {
         found
             .retain(|&term| matches!(self.terms[term].op, Op::Apply(_)) && !self.terms[term].args.is_empty());
         found
-    }
-
-    fn instantiate(&mut self) {
-        if self.universals.is_empty() {
-            return;
-        }
-        let applications = self.applications();
-        let mut pool: BTreeSet<_> = self.named.iter().copied().chain([Terms::FALSE, Terms::TRUE]).collect();
-        pool.extend(applications.iter().flat_map(|&term| self.terms[term].args.iter().copied()));
-        if self.grounding != Grounding::Keys {
-            let unknowns = self.terms.reachable(&self.facts).into_iter();
-            pool.extend(unknowns.filter(|&term| {
-                matches!(self.terms[term].op, Op::Apply(_)) && self.terms[term].args.is_empty()
-            }));
-        }
-        for at in 0..self.universals.len() {
-            let Universal { binder, body, then, .. } = self.universals[at];
-            let mut pool = pool.clone();
-            pool.extend(self.shifted(binder, body, &applications));
-            // No sort is empty, and one of bytes can be gone through in full.
-            for &variable in &*self.terms.variables_of(binder) {
-                let sort = self.terms[variable].sort;
-                if let (Sort::Int(IntType { bits: 8, .. }), Grounding::Everything, 1) =
-                    (sort, self.grounding, self.terms.variables_of(binder).len())
-                {
-                    pool.extend((0..256).map(|bits| self.terms.constant(sort, bits)));
-                }
-                if pool.iter().all(|&term| self.terms[term].sort != sort) {
-                    pool.insert(self.terms.filler(sort));
-                }
-            }
-            for values in self.tuples(binder, &pool) {
-                if self.instances < MOST_INSTANCES && self.universals[at].done.insert(values.clone()) {
-                    self.instances += 1;
-                    let instance = self.instance(binder, body, &values, Polarity::Negative);
-                    let fact = self.terms.implies(instance, then);
-                    self.facts.push(fact);
-                }
-            }
-        }
-    }
-
-    /// Where the body has `f(x + 1)` and the formula `f(t)`, `t - 1` is worth a try.
-    fn shifted(&mut self, binder: Binder, body: Term, applications: &[Term]) -> Vec<Term> {
-        let mut found = Vec::new();
-        for pattern in self.terms.reachable(&[body]) {
-            let (op, args) = (self.terms[pattern].op, self.terms[pattern].args.clone());
-            if let (Op::Apply(_), &[index]) = (op, &*args)
-                && matches!(self.terms[index].op, Op::Sum(_))
-                && !self.terms[index].binds
-            {
-                for &application in applications {
-                    if self.terms[application].op == op {
-                        found.extend(self.solve(binder, index, self.terms[application].args[0]));
-                    }
-                }
-            }
-        }
-        found
-    }
-
-    fn tuples(&self, binder: Binder, pool: &BTreeSet<Term>) -> Vec<Vec<Term>> {
-        self.terms.variables_of(binder).iter().fold(vec![Vec::new()], |tuples, &variable| {
-            let sort = self.terms[variable].sort;
-            let fits = |term: &&Term| {
-                self.terms[**term].sort == sort
-                    && (sort != Sort::Bool || self.terms.as_constant(**term).is_some())
-            };
-            let longer = tuples
-                .iter()
-                .flat_map(|tuple| pool.iter().filter(fits).map(move |&term| [&tuple[..], &[term]].concat()));
-            longer.take(MOST_INSTANCES).collect()
-        })
     }
 }

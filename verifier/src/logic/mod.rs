@@ -10,6 +10,7 @@ mod circuit;
 mod counts;
 mod decide;
 mod ground;
+mod instances;
 mod linear;
 mod narrow;
 mod rules;

@@ -23,8 +23,8 @@ fn split(terms: &mut Terms, formula: Term, mut definitions: Vec<Term>, depth: us
         return;
     }
     match pivot(terms, formula).filter(|_| depth > 0 && cases.len() < MOST_CASES) {
-        Some(pivot) => {
-            for case in [terms.and(formula, pivot), terms.and_not(formula, pivot)] {
+        Some((pivot, consequence)) => {
+            for case in [terms.all(&[formula, pivot, consequence]), terms.and_not(formula, pivot)] {
                 split(terms, case, definitions.clone(), depth - 1, cases);
             }
         }
@@ -92,8 +92,9 @@ fn solve(terms: &mut Terms, equation: Term) -> Option<(Term, Term)> {
     })
 }
 
-/// A condition to split on, if the formula has arithmetic that the solver would find hard.
-fn pivot(terms: &Terms, formula: Term) -> Option<Term> {
+/// A condition to split on, if the formula has arithmetic that the solver would find hard, and
+/// something that follows from it.
+fn pivot(terms: &mut Terms, formula: Term) -> Option<(Term, Term)> {
     let is_small = |term: Term| {
         let node = &terms[term];
         node.op == Op::Ite
@@ -108,16 +109,16 @@ fn pivot(terms: &Terms, formula: Term) -> Option<Term> {
         (Op::Sum(_), _) => terms[term].args.iter().filter(|&&arg| !is_small(arg)).count() > 1,
         (op, _) => matches!(op, Op::Int(IntOp::Mul | IntOp::Div | IntOp::Rem)),
     };
-    let hard: Vec<_> = all.iter().copied().filter(is_hard).collect();
+    let is_wide_sum = |&term: &Term| matches!((terms[term].op, terms[term].sort), (Op::Sum(_), Sort::Int(int)) if int.bits > 8);
+    let (hard, sums): (Vec<_>, Vec<_>) =
+        (all.iter().copied().filter(is_hard).collect(), all.iter().copied().filter(is_wide_sum).collect());
     // One adder is easy. It is telling two apart that takes time.
-    if hard.len() < 2 {
-        return None;
-    }
+    let hard = [hard, sums].into_iter().find(|terms| terms.len() > 1)?;
     let asserted = conjuncts(terms, formula);
-    let is_open = |atom: Term| {
-        !asserted
-            .iter()
-            .any(|&known| known == atom || terms[known].op == Op::Not && terms[known].args[0] == atom)
+    let is_open = |terms: &Terms, atom: Term| {
+        let settles =
+            |&known: &Term| known == atom || terms[known].op == Op::Not && terms[known].args[0] == atom;
+        terms.as_constant(atom).is_none() && !asserted.iter().any(settles)
     };
     let compares_keys = |&term: &Term| {
         let node = &terms[term];
@@ -128,11 +129,25 @@ fn pivot(terms: &Terms, formula: Term) -> Option<Term> {
                     && terms[arg].sort != Sort::Bool
             })
     };
-    let keys = all.iter().copied().filter(compares_keys);
-    let conditions = terms
-        .reachable(&hard)
-        .into_iter()
-        .filter(|&term| terms[term].op == Op::Ite)
-        .map(|term| terms[term].args[0]);
-    keys.chain(conditions).find(|&atom| is_open(atom))
+    if let Some(key) = all.iter().copied().filter(compares_keys).find(|&atom| is_open(terms, atom)) {
+        return Some((key, Terms::TRUE));
+    }
+    // A key of several parts is not compared by one atom, but the numbers stored under it show where it is.
+    let inside = terms.reachable(&hard);
+    let is_stored = |&term: &Term| {
+        matches!((terms[term].op, terms[term].sort), (Op::Apply(_), Sort::Int(_)))
+            && terms[term].args.len() > 1
+    };
+    let stored: Vec<_> = inside.iter().copied().filter(is_stored).take(MOST_CASES).collect();
+    for (a, b) in stored.iter().enumerate().flat_map(|(at, &a)| stored[..at].iter().map(move |&b| (a, b))) {
+        if terms[a].op == terms[b].op {
+            let same_key = terms.all_eq(&terms[a].args.clone(), &terms[b].args.clone());
+            if is_open(terms, same_key) {
+                return Some((same_key, terms.eq(a, b)));
+            }
+        }
+    }
+    let mut conditions =
+        inside.into_iter().filter(|&term| terms[term].op == Op::Ite).map(|term| terms[term].args[0]);
+    conditions.find(|&atom| is_open(terms, atom)).map(|atom| (atom, Terms::TRUE))
 }

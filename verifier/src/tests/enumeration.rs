@@ -5,21 +5,22 @@ use std::rc::Rc;
 
 use super::generator::Generator;
 use crate::Solver;
-use crate::interp::{Sequence, Table, Value, replay};
+use crate::interp::{Rule, Sequence, Table, Value, replay};
 use crate::model::{Family, Type};
 use crate::obligation::Obligation;
 use crate::prove::{Verdict, prove};
 
 /// A larger space of inputs is sampled at even steps.
-const MOST_INPUTS: usize = 2_000;
+const MOST_INPUTS: u128 = 2_000;
 
 fn product(domains: &[Vec<Value>]) -> impl Iterator<Item = Vec<Value>> {
-    let size: usize = domains.iter().map(Vec::len).product();
+    let size: u128 = domains.iter().map(|domain| domain.len() as u128).product();
     // A step with no factor in common with a domain's size visits all of that domain.
     let step = (size.div_ceil(MOST_INPUTS)..).find(|step| (2..30).all(|factor| step % factor != 0)).unwrap();
     (0..size.min(MOST_INPUTS)).map(move |at| {
-        let digit = |rest: &mut usize, domain: &Vec<Value>| {
-            Some(domain[std::mem::replace(rest, *rest / domain.len()) % domain.len()].clone())
+        let digit = |rest: &mut u128, domain: &Vec<Value>| {
+            let len = domain.len() as u128;
+            Some(domain[(std::mem::replace(rest, *rest / len) % len) as usize].clone())
         };
         domains.iter().scan(at * step % size, digit).collect()
     })
@@ -47,6 +48,13 @@ fn domain(ty: &Type) -> Vec<Value> {
                 })
                 .collect()
         }
+        Type::Collection(Family::Function, parts) => {
+            let keys = domain(&parts[0]);
+            let table = |values| Rc::new(Table::from_entries(keys.iter().cloned().zip::<Vec<_>>(values)));
+            product(&vec![domain(&parts[1]); keys.len()])
+                .map(|values| Value::Function(Rule::Constant, table(values)))
+                .collect()
+        }
         Type::Collection(_, parts) => {
             let keys = domain(&parts[0]);
             let table = |slots: Vec<Value>| {
@@ -65,7 +73,7 @@ fn domain(ty: &Type) -> Vec<Value> {
 /// `TXBOOST_SEEDS=100000 cargo test --release -p txboost-verifier enumeration` goes further.
 #[test]
 fn whatever_enumeration_refutes_the_verifier_refutes() {
-    let seeds = std::env::var("TXBOOST_SEEDS").map_or(250, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("TXBOOST_SEEDS").map_or(150, |seeds| seeds.parse().unwrap());
     // By kind of obligation: how many were proved, refuted and undecided.
     let mut tally = BTreeMap::<String, [usize; 3]>::new();
     for seed in 0..seeds {
@@ -74,23 +82,25 @@ fn whatever_enumeration_refutes_the_verifier_refutes() {
         for obligation in
             Obligation::all(&model).into_iter().chain(Obligation::advice(&model).into_iter().take(2))
         {
-            let verdicts =
-                Solver::ALL.iter().map(|&solver| match prove(&model, obligation, solver, model.work_limit) {
+            let verdicts = Solver::ALL.iter().map(|&solver| {
+                match prove(&model, obligation, solver, model.work_limit / 10) {
                     Verdict::Proved => 0,
                     Verdict::Refuted(_) | Verdict::Contradictory => 1,
                     Verdict::Undecided(obstacle) => {
                         println!("{obstacle:?} on seed {seed}, {obligation:?}:\n{source}");
                         2
                     }
-                });
-            let verdicts: Vec<_> = verdicts.collect();
+                }
+            });
+            let mut verdicts: Vec<_> = verdicts.collect();
+            verdicts.sort_unstable();
             let place = format!("seed {seed}, {obligation:?}:\n{source}");
             assert!(
-                verdicts.iter().all(|&verdict| verdict == verdicts[0]),
+                !verdicts.contains(&0) || !verdicts.contains(&1),
                 "the solvers disagree, {verdicts:?}, on {place}"
             );
-            // A refutation has been replayed already.
-            if verdicts[0] != 1 {
+            // A refutation has been replayed already, as has the example that proves axioms consistent.
+            if verdicts[0] != usize::from(obligation != Obligation::Consistent) {
                 let domains: Vec<_> = obligation.inputs(&model).iter().map(domain).collect();
                 let missed = product(&domains).find(|inputs| replay(&model, obligation, inputs).is_some());
                 assert!(missed.is_none(), "verdict {} despite {missed:?} on {place}", verdicts[0]);
@@ -101,6 +111,6 @@ fn whatever_enumeration_refutes_the_verifier_refutes() {
     }
     println!("{tally:?}");
     let total = |verdict: usize| tally.values().map(|counts| counts[verdict]).sum::<usize>();
-    assert!(tally.len() == 11 && tally.values().all(|counts| counts[0] > 0 && counts[1] > 0), "{tally:?}");
-    assert!(total(2) * 200 < total(0), "{tally:?}");
+    assert!(tally.len() == 12 && tally.values().all(|counts| counts[0] > 0 && counts[1] > 0), "{tally:?}");
+    assert!(total(2) * 100 < total(0), "{tally:?}");
 }

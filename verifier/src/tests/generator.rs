@@ -2,208 +2,10 @@
 
 use fastrand::Rng;
 
+use super::forms::{FIELDS, FUNCTIONS, PRELUDE, SCALARS, UPDATES, forms};
+
 /// A name and a type, both as source text.
 type Variable = (String, &'static str);
-
-const SCALARS: [&str; 7] = ["T", "T", "T", "i8", "u8", "bool", "Option<T>"];
-const FIELDS: [(&str, &str); 10] = [
-    ("bag", "Bag<T>"),
-    ("set", "Set<T>"),
-    ("set", "Set<T>"),
-    ("map", "Map<T, u8>"),
-    ("seq", "Seq<T>"),
-    ("rel", "Set<(T, bool)>"),
-    ("few", "Set<Option<bool>>"),
-    ("num", "i8"),
-    ("cnt", "u8"),
-    ("opt", "Option<T>"),
-];
-
-/// For each type, the forms of its expressions. `<type>` is a hole, and a form that names a field
-/// is used only where that field is in scope.
-fn forms(ty: &str) -> &'static [&'static str] {
-    match ty {
-        "bool" => &[
-            "true",
-            "false",
-            "(!<bool>)",
-            "(<bool> && <bool>)",
-            "(<bool> || <bool>)",
-            "(<bool> ^ <bool>)",
-            "(<T> == <T>)",
-            "(<T> < <T>)",
-            "(<T> >= <T>)",
-            "(<i8> < <i8>)",
-            "(<u8> <= <u8>)",
-            "(<u8> == <u8>)",
-            "(<usize> >= <usize>)",
-            "(<usize> == <usize>)",
-            "(<Option<T>> == <Option<T>>)",
-            "(<Option<T>> < <Option<T>>)",
-            "<Option<T>>.is_some()",
-            "<Option<u8>>.is_none_or(|v| v > <u8>)",
-            "((<T>, <bool>) < (<T>, <bool>))",
-            "matches!(<u8>, 0 | 2..=254)",
-            "set.contains(<T>)",
-            "set.contains(<T>)",
-            "set.is_empty()",
-            "map.contains_key(<T>)",
-            "seq.contains(<T>)",
-            "seq.is_empty()",
-            "rel.contains((<T>, <bool>))",
-            "few.contains(Some(<bool>))",
-            "(set == Set::from([<T>]))",
-            "(seq == Seq::from([<T>]))",
-            "set.range(<T>..<T>).first().is_some()",
-            "set.iter().all(|e| e <= <T>)",
-            "bag.contains(<T>)",
-            "bag.is_empty()",
-            "bag.iter().any(|e| e < <T>)",
-            "(<Option<T>>.ok_or(<u8>) <= Err(<u8>))",
-            "<Option<u8>>.ok_or(<T>).is_ok_and(|w| w > 0)",
-            "set.iter().any(|e| e != <T> && <bool>)",
-            "map.iter().any(|(k, w)| k == <T> || w > <u8>)",
-            "map.values().all(|w| w + 1 > <u8>)",
-            "seq.iter().all(|e| e == <T>)",
-            "rel.iter().all(|(k, f)| !f || rel.contains((k, false)))",
-            "forall(|a: T| set.contains(a) || a < <T>)",
-            "exists(|a: T| !set.contains(a))",
-            "exists(|a: T, b: T| a < b && set.contains(a) && set.contains(b))",
-            "forall(|a: T| exists(|f: bool| rel.contains((a, f))))",
-            "exists(|f: bool| f >= <bool> && !few.contains(Some(f)))",
-        ],
-        "T" => &[
-            "<T>.min(<T>)",
-            "<Option<T>>.unwrap_or(<T>)",
-            "<Option<T>>.unwrap_or(<T>)",
-            "<Option<T>>.unwrap()",
-        ],
-        "i8" => &[
-            "0i8",
-            "1i8",
-            "(-1i8)",
-            "i8::MAX",
-            "i8::MIN",
-            "<i8>.wrapping_add(<i8>)",
-            "<i8>.wrapping_sub(<i8>)",
-            "<i8>.saturating_add(<i8>)",
-            "<i8>.wrapping_neg()",
-            "(<i8> + <i8>)",
-            "(<i8> - <i8>)",
-            "(<u8> as i8)",
-            "<i8>.wrapping_mul(<i8>)",
-            "(<i8> / <i8>)",
-            "(<i8> >> <u8>)",
-            "<i8>.checked_rem(<i8>).unwrap_or(1)",
-            "<i8>.saturating_mul(<i8>)",
-            "<i8>.abs()",
-        ],
-        "u8" => &[
-            "0u8",
-            "1u8",
-            "2u8",
-            "255u8",
-            "<u8>.wrapping_add(<u8>)",
-            "<u8>.saturating_sub(<u8>)",
-            "(<u8> + <u8>)",
-            "(<u8> & <u8>)",
-            "(<u8> % 2)",
-            "(!<u8>)",
-            "(<bool> as u8)",
-            "(<usize> as u8)",
-            "<Option<u8>>.unwrap_or(<u8>)",
-            "<u8>.max(<u8>)",
-            "((<i8> as i32).wrapping_add(<i8> as i32).wrapping_sub(<u8> as i32) as u8)",
-            "<u8>.wrapping_shl(<u8> as u32)",
-            "map[<T>]",
-        ],
-        "usize" => &[
-            "0usize",
-            "1usize",
-            "2usize",
-            "set.len()",
-            "bag.len()",
-            "bag.count(<T>)",
-            "map.len()",
-            "seq.len()",
-            "rel.len()",
-            "few.len()",
-            "(<u8> as usize)",
-            "set.iter().filter(|e| e > <T>).count()",
-            "map.values().filter(|w| w == <u8>).count()",
-            "set.range(..<T>).len()",
-            "rel.iter().filter(|(k, _)| k == <T>).count()",
-        ],
-        "Option<T>" => &[
-            "Some(<T>).and(None).or(<Option<T>>)",
-            "Some(<T>)",
-            "<bool>.then_some(<T>)",
-            "<Option<T>>.or(<Option<T>>)",
-            "<Option<T>>.filter(|v| v != <T>)",
-            "set.first()",
-            "bag.last()",
-            "<Option<u8>>.ok_or(<T>).err()",
-            "set.last()",
-            "set.higher(<T>)",
-            "set.lower(<T>)",
-            "set.floor(<T>)",
-            "map.keys().first()",
-            "map.higher(<T>).map(|e| e.0)",
-            "seq.front()",
-            "seq.back()",
-            "seq.get(<usize>)",
-            "rel.last().map(|e| e.0)",
-        ],
-        "Option<u8>" => &[
-            "Some(<u8>)",
-            "<u8>.checked_add(<u8>)",
-            "<u8>.checked_sub(<u8>)",
-            "<u8>.checked_mul(<u8>)",
-            "map.get(<T>)",
-            "map.get(<T>)",
-        ],
-        _ => &["()"],
-    }
-}
-
-/// Updates, each with the type of its result.
-const UPDATES: &[(&str, &str)] = &[
-    ("bag.insert(<T>)", "()"),
-    ("bag.remove(<T>)", "bool"),
-    ("bag.retain(|e| e != <T>)", "()"),
-    ("set.retain(|e| e != <T>)", "()"),
-    ("map.retain(|k, w| k < <T> || w == <u8>)", "()"),
-    ("set.extend([<T>, <T>])", "()"),
-    ("set.extend(map.keys())", "()"),
-    ("set.insert(choose(|a: T| a <= <T>))", "bool"),
-    ("set.iter().any(|_| true).then(|| choose(|a: T| set.contains(a)))", "Option<T>"),
-    ("{ let c = choose(|a: T| !set.contains(a)); set.insert(c); Some(c) }", "Option<T>"),
-    ("{ cnt = choose(|f: bool| f || cnt > 1) as u8; cnt }", "u8"),
-    ("set.insert(<T>)", "bool"),
-    ("set.insert(<T>)", "bool"),
-    ("set.remove(<T>)", "bool"),
-    ("set.remove(<T>)", "bool"),
-    ("set.pop_first()", "Option<T>"),
-    ("set.clear()", "()"),
-    ("map.insert(<T>, <u8>)", "Option<u8>"),
-    ("map.remove(<T>)", "Option<u8>"),
-    ("{ *map.entry(<T>).or_insert(0) ^= <u8>; }", "()"),
-    ("seq.push_back(<T>)", "()"),
-    ("seq.push_front(<T>)", "()"),
-    ("seq.pop_back()", "Option<T>"),
-    ("seq.pop_front()", "Option<T>"),
-    ("seq.remove(<usize>)", "Option<T>"),
-    ("rel.insert((<T>, <bool>))", "bool"),
-    ("rel.remove((<T>, <bool>))", "bool"),
-    ("few.insert(<bool>.then_some(<bool>))", "bool"),
-    ("few.remove(<bool>.then_some(<bool>))", "bool"),
-    ("{ num = <i8>; }", "()"),
-    ("{ num = num.wrapping_add(<i8>); }", "()"),
-    ("{ cnt += <u8>; }", "()"),
-    ("std::mem::replace(&mut cnt, <u8>)", "u8"),
-    ("opt.replace(<T>)", "Option<T>"),
-    ("opt.take()", "Option<T>"),
-];
 
 struct Method {
     name: String,
@@ -218,18 +20,31 @@ pub(super) struct Generator {
     state: Vec<Variable>,
     /// Whether locks have keys of two columns.
     pairs: bool,
+    /// The names of the functions.
+    callable: Vec<String>,
 }
 
 impl Generator {
     pub(super) fn source(seed: u64) -> String {
         let mut rng = Rng::with_seed(seed);
+        // Some combinations are refused, such as `every` with `len`.
+        std::iter::repeat_with(|| Self::attempt(rng.fork())).find(|source| !is_endless(source)).unwrap()
+    }
+
+    fn attempt(mut rng: Rng) -> String {
         let mut state: Vec<_> = (0..rng.usize(1..3))
             .map(|_| FIELDS[rng.usize(..FIELDS.len())])
             .map(|(name, ty)| (name.to_owned(), ty))
             .collect();
         state.dedup();
         let pairs = rng.u8(..5) == 0;
-        Self { rng, state, pairs }.item()
+        let is_extended = rng.u8(..8) == 0;
+        let item = Self { rng, state, pairs, callable: Vec::new() }.item();
+        let extension =
+            if is_extended { "#[boost(Outer)] #[extends(Wrapper<U>)] impl<U> Outer<U> {}" } else { "" };
+        format!(
+            "{PRELUDE}\n#[boost(Wrapper)] #[uses(Slot, Entry, Part)] #[space(other: T)]\n{item}\n{extension}"
+        )
     }
 
     fn pick<T: Clone>(&mut self, options: &[T]) -> T {
@@ -244,14 +59,24 @@ impl Generator {
             fields.join(", "),
             self.pick(&["own", "read", "own, read", ""])
         );
+        let mut functions = String::new();
+        if let Some((name, signature, axioms)) = FUNCTIONS.get(self.rng.usize(..6)) {
+            self.callable.push(name.to_string());
+            functions = format!("#[function] fn {}{signature} {{}}\n", &name["self.".len()..]);
+            text.extend((0..self.rng.u8(..3)).map(|_| format!("#[axiom({})]\n", self.pick(axioms))));
+        }
         if self.rng.u8(..4) == 0 {
             text += &format!("#[invariant({})]\n", self.expr("bool", &state, 2).unwrap_or("true".to_owned()));
         }
-        let methods: Vec<_> = (0..3).map(|at| self.method(at)).collect();
+        let mut methods = Vec::new();
+        for _ in 0..3 {
+            methods.push(self.method(&methods));
+        }
         if self.rng.bool() {
             text += &self.conflict(&methods);
         }
-        text += "impl<T> Collection<T> {\n";
+        text += self.pick(&["impl<T> Collection<T> {\n", "trait Collection<T> {\n"]);
+        text += &functions;
         for method in &methods {
             let params: Vec<_> = method.params.iter().map(|(name, ty)| format!("{name}: {ty}")).collect();
             let attributes =
@@ -265,7 +90,8 @@ impl Generator {
         text + "}"
     }
 
-    fn method(&mut self, at: usize) -> Method {
+    fn method(&mut self, earlier: &[Method]) -> Method {
+        let at = earlier.len();
         loop {
             let params: Vec<_> =
                 (0..self.pick(&[0, 1, 1, 1, 2])).map(|at| (format!("x{at}"), self.pick(&SCALARS))).collect();
@@ -276,6 +102,11 @@ impl Generator {
                     (format!("<{ty}>"), ty)
                 }
                 ((first, _), (second, ty), 1) => (format!("{first}; {second}"), ty),
+                ((update, ty), _, 3)
+                    if let Some(call) = earlier.first().and_then(|first| self.call(first, &scope)) =>
+                {
+                    (format!("{call}; {update}"), ty)
+                }
                 ((update, _), _, 2) => (format!("if <bool> {{ {update}; }}"), "()"),
                 ((update, ty), ..) => (update.to_owned(), ty),
             };
@@ -338,18 +169,20 @@ impl Generator {
             "<T>",
             "..",
             "..",
+            "self.canon(<T>)",
             "<T>..",
             "..<T>",
             "<T>..=<T>",
             "<T>..<T>",
             "(Excluded(<T>), Unbounded)",
         ]);
-        let region = if self.pairs {
+        let space = self.pick(&["", "", "", "other."]);
+        let region = if self.pairs && space.is_empty() {
             format!("({key}, {})", self.pick(&["<bool>", "..", "<bool>.."]))
         } else {
             key.to_owned()
         };
-        let lock = format!("{}({region})", self.pick(&["read", "write", "write", "own"]));
+        let lock = format!("{space}{}({region})", self.pick(&["read", "write", "write", "own"]));
         let form = self.pick(&[
             "LOCK",
             "LOCK",
@@ -378,7 +211,8 @@ impl Generator {
     }
 
     fn expr(&mut self, ty: &str, scope: &[Variable], depth: usize) -> Option<String> {
-        let variables: Vec<_> = scope.iter().filter(|variable| variable.1 == ty).collect();
+        let variables: Vec<_> =
+            scope.iter().filter(|variable| variable.1.split(" = ").next() == Some(ty)).collect();
         if !variables.is_empty() && (depth == 0 || self.rng.bool()) {
             return Some(self.pick(&variables).0.clone());
         }
@@ -399,6 +233,12 @@ impl Generator {
         if FIELDS.iter().any(|(field, _)| names(field) && scope.iter().all(|(name, _)| name != field)) {
             return None;
         }
+        if FUNCTIONS
+            .iter()
+            .any(|(name, ..)| form.contains(name) && !self.callable.iter().any(|known| known == name))
+        {
+            return None;
+        }
         let mut text = String::new();
         while let Some((at, ty)) = next_hole(form) {
             text = text + &form[..at] + &self.expr(ty, scope, depth)?;
@@ -408,7 +248,12 @@ impl Generator {
     }
 }
 
+fn is_endless(source: &str) -> bool {
+    source.contains("every(")
+        && super::try_model(source).is_err_and(|error| error.to_string().starts_with("with `every`"))
+}
+
 fn next_hole(form: &str) -> Option<(usize, &'static str)> {
-    let types = ["bool", "T", "i8", "u8", "usize", "Option<T>", "Option<u8>"];
+    let types = ["bool", "T", "i8", "u8", "usize", "Option<T>", "Option<u8>", "Slot<T>", "Entry<T>"];
     types.into_iter().filter_map(|ty| Some((form.find(&format!("<{ty}>"))?, ty))).min()
 }

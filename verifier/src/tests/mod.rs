@@ -2,6 +2,7 @@
 
 mod advice;
 mod enumeration;
+mod forms;
 mod functions;
 mod generator;
 mod language;

@@ -92,6 +92,19 @@ fn additions_to_a_map_commute_at_full_width() {
 }
 
 #[test]
+fn counts_under_keys_of_many_parts_commute() {
+    let add = "#[model(copies.insert(x))] #[lock(add(x))] #[inverse(self.remove(x))] fn add(&self, x: KEY) {}
+        #[model(copies.remove(x))] #[lock(write(x))] #[inverse(if result { self.add(x); })] fn remove(&self, x: KEY) -> bool {}";
+    for key in ["(K, V)", "(u32, Option<u16>)", "Result<(K, bool), Option<u64>>"] {
+        check(
+            &format!("#[state(copies: Bag<{key}>)] #[mode(add, shares = [add])]"),
+            &[&add.replace("KEY", key)],
+            &[],
+        );
+    }
+}
+
+#[test]
 fn transfers_keep_a_sum() {
     let header = "#[state(a: u64 = 100, b: u64)] #[invariant(a.checked_add(b) == Some(100))]";
     let methods = "#[model(if n <= a { a -= n; b += n; true } else { false })] #[lock(write(..))] #[inverse(if result { self.back(n); })]

@@ -36,6 +36,9 @@ impl Checker<'_> {
                 let names = (0..shape.variant_count()).map(|at| shape.variant_name(at));
                 format!("`{owner}` has no such variant: {}", suggest(&text, names))
             }
+            None if !owner.contains(char::is_lowercase) => {
+                "a model cannot see constants: write the value out".to_owned()
+            }
             None => format!("a model cannot see into `{owner}`: {}", how_to_see_into(owner)),
         };
         syn::Error::new_spanned(path, message)
