@@ -52,11 +52,15 @@ const ORDERED_SET: Methods = [
 ];
 
 /// The same impl without and with the attributes.
-fn sources(state: &str, methods: &Methods, copies: usize) -> [String; 2] {
+fn sources(state: &str, methods: &Methods, copies: usize, auto: bool) -> [String; 2] {
     [false, true].map(|boosted| {
         let method = |copy: usize, (attributes, signature): &(&str, &str)| {
-            format!("{} pub fn {signature} {{ todo!() }}\n", if boosted { attributes } else { "" })
-                .replace("NAME", &copy.to_string())
+            let attributes = match attributes.split_once("#[lock") {
+                _ if !boosted => String::new(),
+                Some((model, _)) if auto => format!("{model} #[lock(auto)] #[inverse(auto)]"),
+                _ => (*attributes).to_owned(),
+            };
+            format!("{attributes} pub fn {signature} {{ todo!() }}\n").replace("NAME", &copy.to_string())
         };
         let methods: String =
             (0..copies).flat_map(|copy| methods.iter().map(move |each| method(copy, each))).collect();
@@ -94,8 +98,11 @@ fn main() {
         "| Model | Methods | Plain, ms | Added, ms | Ratio to plain | Added per ordered pair, ms |\n|---|--:|--:|--:|--:|--:|"
     );
     for (name, state, methods) in [("map", "Map<K, V>", &MAP), ("ordered set", "Set<K>", &ORDERED_SET)] {
-        for copies in [1, 2, 5, 10] {
-            let (sources, mut times) = (sources(state, methods, copies), [Vec::new(), Vec::new()]);
+        for (copies, auto) in
+            [(1, false), (2, false), (5, false), (10, false), (1, true), (2, true), (5, true)]
+        {
+            let name = format!("{name}{}", if auto { ", all `auto`" } else { "" });
+            let (sources, mut times) = (sources(state, methods, copies, auto), [Vec::new(), Vec::new()]);
             for _ in 0..if copies == 1 { ROUNDS } else { ROUNDS / 3 } {
                 for (source, times) in sources.iter().zip(&mut times) {
                     times.push(milliseconds_to_check(&project, source));

@@ -52,7 +52,8 @@ fn main() {
     let round = |_| {
         let started = Instant::now();
         let models = front::read_file(&sources::text()).unwrap().into_iter();
-        let measured = models.map(|(options, boosted)| (options.name, measure(&boosted.model.unwrap())));
+        let measured =
+            models.map(|(options, boosted)| (options.name, measure(&boosted.draft.unwrap().model)));
         (measured.collect::<Vec<_>>(), started.elapsed().as_secs_f64())
     };
     let rounds: Vec<_> = (0..ROUNDS).map(round).collect();

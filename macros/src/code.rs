@@ -24,6 +24,8 @@ pub(crate) struct Code<'a> {
     pub(crate) borrows: Borrows<'a>,
     /// The collection's type.
     pub(crate) raw: &'a syn::Type,
+    /// What its own methods are found under.
+    pub(crate) path: &'a TokenStream,
     /// Whether the code is an inverse's, which is given the collection.
     pub(crate) undoes: bool,
 }
@@ -190,12 +192,12 @@ impl Code<'_> {
         mut args: Vec<TokenStream>,
         span: Span,
     ) -> TokenStream {
-        let (raw, plumbing, inner) = (self.raw, self.plumbing, hidden("inner"));
+        let (path, plumbing, inner) = (self.path, self.plumbing, hidden("inner"));
         args.splice(..0, real.is_open.then(|| inner.to_token_stream()));
         let call = if real.is_inherited {
             quote_spanned!(span=> #receiver.#name(#(#args),*))
         } else {
-            quote_spanned!(span=> <#raw>::#name(#receiver, #(#args),*))
+            quote_spanned!(span=> #path::#name(#receiver, #(#args),*))
         };
         if real.is_open { quote!(#plumbing::open(|#inner| #call)) } else { call }
     }

@@ -4,11 +4,11 @@ use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
 use syn::{Error, Ident, LitInt, Visibility, parse_quote};
-use txboost_verifier::front::{self, Item, Options};
-use txboost_verifier::model::Model;
-use txboost_verifier::{Solver, verify};
+use txboost_verifier::front::{self, Draft, Item, Options};
+use txboost_verifier::infer::{self, Completed};
+use txboost_verifier::{Finding, Solver};
 
-use crate::{cfg, paths, share, wrapper};
+use crate::{paths, share, wrapper};
 
 pub(crate) fn boost(written_options: TokenStream, written: TokenStream) -> TokenStream {
     let mut item = match parse_item.parse2(written.clone()) {
@@ -28,8 +28,9 @@ pub(crate) fn boost(written_options: TokenStream, written: TokenStream) -> Token
     };
     let txboost = paths::txboost(&options);
     let again = quote!(#txboost::boost(#written_options));
-    if let Some(alternatives) = cfg::split(&mut item, &again) {
-        return alternatives;
+    // The compiler settles the condition, so that just the methods that are compiled are verified.
+    if let Some((condition, [holds, fails])) = front::split_by_cfg(&mut item) {
+        return quote!(#[cfg(#condition)] #[#again] #holds #[cfg(not(#condition))] #[#again] #fails);
     }
     if let Some(path) = front::wanted(&item) {
         return share::ask(&path, &again, &item);
@@ -40,19 +41,21 @@ pub(crate) fn boost(written_options: TokenStream, written: TokenStream) -> Token
     };
     let offer = share::offer(reach, &options.name, &item.outline());
     let mut boosted = front::read(&options, item, 64);
-    let (errors, wrapper) = (errors(&boosted.model, ""), wrapper::generate(&options, &boosted, &txboost));
+    let (completed, errors) = check(&boosted.draft);
+    let wrapper = wrapper::generate(&options, &boosted, completed.as_ref(), &txboost);
     // An impl's doc comment has moved to the wrapper.
     if let Item::Impl(item) = &mut boosted.item {
         item.attrs.retain(|attribute| !attribute.path().is_ident("doc"));
     }
     let item = &boosted.item;
     // A macro is not told the target, but it can leave work for the targets that need it.
-    let narrower: &[_] =
-        if errors.is_empty() && boosted.model.as_ref().is_ok_and(Model::depends_on_pointer_width) {
-            &[16u8, 32]
-        } else {
-            &[]
-        };
+    let narrower: &[_] = if errors.is_empty()
+        && completed.is_some_and(|completed| completed.model.depends_on_pointer_width())
+    {
+        &[16u8, 32]
+    } else {
+        &[]
+    };
     let again = narrower.iter().map(|bits| {
         let width = bits.to_string();
         quote! {
@@ -78,21 +81,32 @@ pub(crate) fn verify_again(input: TokenStream) -> syn::Result<TokenStream> {
             _ => Err(Error::new(bits.span(), "expected 16 or 32")),
         }
     };
-    let (bits, options, item) = parse.parse2(input)?;
+    let (bits, options, item): (_, _, Item) = parse.parse2(input)?;
+    let wide = front::read(&options, item.clone(), 64);
+    let draft = front::read(&options, item, bits).draft?;
+    // The code was generated from what was inferred for 64 bits, so that is what must hold here.
+    let completed = infer::complete(&wide.draft?)?.carried_to(&draft)?;
     Ok(errors(
-        &front::read(&options, item, bits).model,
+        completed.verify(&draft, Solver::default()),
         &format!("\nnote: on this target, `usize` has {bits} bits"),
     ))
 }
 
-fn errors(model: &syn::Result<Model>, note: &str) -> TokenStream {
-    match model {
-        Err(errors) => errors.to_compile_error(),
-        Ok(model) => {
-            let findings = verify(model, Solver::default()).into_iter();
-            findings
-                .map(|finding| Error::new(finding.span, finding.message + note).into_compile_error())
-                .collect()
+fn check(draft: &syn::Result<Draft>) -> (Option<Completed>, TokenStream) {
+    let completed =
+        draft.as_ref().map_err(Error::clone).and_then(|draft| Ok((draft, infer::complete(draft)?)));
+    match completed {
+        Ok((draft, completed)) => {
+            let errors = errors(completed.verify(draft, Solver::default()), "");
+            (Some(completed), errors)
         }
+        Err(errors) => (None, errors.into_compile_error()),
     }
+}
+
+fn errors(findings: Vec<Finding>, note: &str) -> TokenStream {
+    findings
+        .into_iter()
+        .map(|finding| Error::new(finding.span, finding.message + note).into_compile_error())
+        .collect()
 }

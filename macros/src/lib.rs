@@ -1,6 +1,5 @@
 //! The `#[boost]` attribute. Use it through the `txboost` crate.
 
-mod cfg;
 mod code;
 mod expand;
 mod lock_plan;

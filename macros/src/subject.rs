@@ -7,6 +7,8 @@ use txboost_verifier::front::{Item, Substitution};
 
 pub(crate) struct Subject {
     pub(crate) raw: syn::Type,
+    /// What the item's own methods are found under.
+    pub(crate) path: TokenStream,
     /// The wrapper's.
     pub(crate) generics: Generics,
     /// The type of a field that uses the parameters which `raw` does not.
@@ -24,7 +26,8 @@ impl Subject {
                 let raw = item.self_ty.to_token_stream().to_string().replace(' ', "");
                 let summary = format!("A `{raw}` whose methods run in transactions.");
                 let docs = if written.is_empty() { quote!(#[doc = #summary]) } else { quote!(#(#written)*) };
-                Self { raw: (*item.self_ty).clone(), generics, marker: None, docs }
+                let raw = &*item.self_ty;
+                Self { raw: raw.clone(), path: quote!(<#raw>), generics, marker: None, docs }
             }
             Item::Trait(item) => {
                 let (name, (_, arguments, _)) = (&item.ident, item.generics.split_for_impl());
@@ -36,6 +39,7 @@ impl Subject {
                 let summary = format!("Any `{name}`, with methods that run in transactions.");
                 Self {
                     raw: parse_quote!(#raw),
+                    path: quote!(<#raw as #name #arguments>),
                     generics,
                     marker: Some(marker),
                     docs: quote!(#[doc = #summary]),

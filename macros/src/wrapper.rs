@@ -4,6 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{FnArg, GenericParam, Pat, ReturnType};
 use txboost_verifier::front::{Boosted, Head, Options};
+use txboost_verifier::infer::Completed;
 
 use crate::code::Code;
 use crate::lock_plan::LockPlan;
@@ -16,10 +17,15 @@ const CARRIED: [&str; 3] = ["doc", "deprecated", "allow"];
 
 /// Without a model the methods have no bodies to speak of: the build has failed, and they are only
 /// there to spare the user further errors.
-pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStream) -> TokenStream {
+pub(crate) fn generate(
+    options: &Options,
+    boosted: &Boosted,
+    completed: Option<&Completed>,
+    txboost: &TokenStream,
+) -> TokenStream {
     let (Options { visibility, name, .. }, subject, plumbing) =
         (options, Subject::of(&boosted.item), quote!(#txboost::plumbing));
-    let (model, raw) = (boosted.model.as_ref().ok(), &subject.raw);
+    let (model, raw) = (completed.map(|completed| &completed.model), &subject.raw);
     let plans =
         model.into_iter().flat_map(|model| (0..model.spaces.len()).map(|space| LockPlan::new(model, space)));
     let plans: Vec<_> = plans.collect();
@@ -29,6 +35,7 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
         plumbing: &plumbing,
         borrows: &[],
         raw,
+        path: &subject.path,
         undoes: false,
     });
     let tables = plans.iter().map(|plan| table(plan, &plumbing));
@@ -42,8 +49,12 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
     let lifetimes = subject.generics.lifetimes().map(|param| &param.lifetime);
     let lasting = quote!(#(#types: 'static,)* #(#lifetimes: 'static,)*);
 
-    let methods =
-        boosted.wrapped.iter().map(|head| subject.without_self(wrap(head, code.as_ref(), name, txboost)));
+    let methods = boosted.wrapped.iter().map(|head| {
+        let inferred = completed.and_then(|Completed { model, inferred, .. }| {
+            inferred.on_method(model.methods.iter().position(|method| method.name == head.sig.ident)?)
+        });
+        subject.without_self(wrap(head, &inferred_docs(inferred), code.as_ref(), name, txboost))
+    });
     let mut attributes = boosted.wrapped.iter().flat_map(|head| &head.attrs);
     let allow_deprecated = attributes
         .any(|attribute| attribute.path().is_ident("deprecated"))
@@ -64,9 +75,12 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
         }
     });
     let Subject { docs, marker, .. } = &subject;
+    let inferred =
+        inferred_docs(completed.map(|completed| completed.inferred.on_impl()).filter(|it| !it.is_empty()));
     let mark = marker.as_ref().map(|_| quote!(::core::marker::PhantomData));
     quote! {
         #docs
+        #inferred
         #visibility struct #name #impl_generics (#plumbing::Boosted<#raw, #locks>, #marker) #bounds;
 
         #[allow(dead_code)]
@@ -95,6 +109,20 @@ pub(crate) fn generate(options: &Options, boosted: &Boosted, txboost: &TokenStre
     }
 }
 
+/// A paragraph of rustdoc with the attributes that stand for `auto`.
+fn inferred_docs(attributes: Option<Vec<String>>) -> TokenStream {
+    let lines = attributes.into_iter().flat_map(|attributes| match attributes.is_empty() {
+        true => vec![String::new(), " Inferred: it needs nothing in the place of `auto`.".to_owned()],
+        false => ["", "Inferred:", "```text"]
+            .into_iter()
+            .chain(attributes.iter().map(String::as_str))
+            .chain(["```"])
+            .map(|line| format!(" {line}"))
+            .collect(),
+    });
+    quote!(#(#[doc = #lines])*)
+}
+
 /// The type that holds one space's ordered locks.
 fn table(plan: &LockPlan<'_>, plumbing: &TokenStream) -> TokenStream {
     let intervals = plan.columns.iter().map(owned_type).map(|key| quote!(#plumbing::Interval<#key>));
@@ -102,7 +130,13 @@ fn table(plan: &LockPlan<'_>, plumbing: &TokenStream) -> TokenStream {
     if plan.ordered { quote!(#plumbing::RangeLocks<#region>) } else { quote!(()) }
 }
 
-fn wrap(head: &Head, code: Option<&Code<'_>>, wrapper: &Ident, txboost: &TokenStream) -> TokenStream {
+fn wrap(
+    head: &Head,
+    inferred: &TokenStream,
+    code: Option<&Code<'_>>,
+    wrapper: &Ident,
+    txboost: &TokenStream,
+) -> TokenStream {
     let (sig, tx, call) = (&head.sig, Ident::new("tx", Span::mixed_site()), hidden("call"));
     if sig.ident == "new" || sig.ident == "into_inner" {
         return TokenStream::new();
@@ -146,6 +180,7 @@ fn wrap(head: &Head, code: Option<&Code<'_>>, wrapper: &Ident, txboost: &TokenSt
     let visibility = generated(head.vis.to_token_stream());
     quote! {
         #(#attributes)*
+        #inferred
         #[inline]
         #visibility #signature { #body }
     }

@@ -9,7 +9,7 @@ use crate::sources;
 #[track_caller]
 fn refuted(model: &str, expected: &[&str]) {
     let source = format!("{} #[boost(AsPublished)] {model}", sources::text());
-    let model = front::read_file(&source).unwrap().pop().unwrap().1.model.unwrap();
+    let model = front::read_file(&source).unwrap().pop().unwrap().1.draft.unwrap().model;
     let shorten =
         |message: String| message.replace(" may run in different transactions but do not commute", "");
     let found: Vec<_> =

@@ -6,6 +6,7 @@
 mod collections;
 mod forms;
 mod generated_code;
+mod inference;
 mod lock_regions;
 mod multi_collections;
 mod nesting;

@@ -1,8 +1,10 @@
 //! Goes through obligations, and words what comes of each.
 
+use proc_macro2::Span;
+
 use crate::model::Model;
-use crate::obligation::Obligation;
-use crate::prove::{self, Obstacle};
+use crate::obligation::{Obligation, Party};
+use crate::prove::{self, Obstacle, Search};
 use crate::{Solver, report};
 
 /// An obligation that is refuted or undecided.
@@ -11,7 +13,15 @@ pub struct Finding {
     /// Starts with the kind of finding and a colon, and may have several lines.
     pub message: String,
     /// The attribute at fault.
-    pub span: proc_macro2::Span,
+    pub span: Span,
+    /// For a wrong lock, the method that `span` belongs to.
+    pub(crate) culprit: Option<usize>,
+}
+
+impl Finding {
+    pub(crate) fn new(message: String, span: Span) -> Self {
+        Self { message, span, culprit: None }
+    }
 }
 
 /// What came of one obligation.
@@ -47,9 +57,24 @@ impl<'a> Examiner<'a> {
 
     /// After one obligation has run out of work, the next get less, so that a failed build does not hang as well.
     pub fn examine(&mut self, obligation: Obligation) -> Examination {
+        self.conclude(Search::new(self.model, obligation, self.solver, self.work_limit), obligation)
+    }
+
+    /// Tries the claim that the model keeps two methods apart only where `rival` does. That must be a
+    /// sound model with the same state and methods. A refutation shows calls that commute.
+    pub fn compare(&mut self, rival: &Model, methods: [usize; 2]) -> Examination {
+        let calls = methods.map(Party::call);
+        self.conclude(Search::against(self.model, rival, calls, self.solver), Obligation::Tight(calls))
+    }
+
+    /// The obligation's clauses, unless there are too many. If they have no model, it holds.
+    pub fn dimacs(&self, obligation: Obligation) -> Option<String> {
+        Search::new(self.model, obligation, self.solver, self.work_limit).hasty().dimacs()
+    }
+
+    fn conclude(&mut self, mut search: Search<'_>, obligation: Obligation) -> Examination {
         let model = self.model;
-        let (verdict, clauses) = prove::measured(model, obligation, self.solver, self.work_limit);
-        let verdict = match verdict {
+        let verdict = match search.verdict() {
             prove::Verdict::Proved => Verdict::Proved,
             prove::Verdict::Refuted(found) => Verdict::Refuted(report::refuted(model, obligation, &found)),
             prove::Verdict::Contradictory => Verdict::Refuted(report::contradictory(model)),
@@ -60,22 +85,25 @@ impl<'a> Examiner<'a> {
                 Verdict::Undecided(report::undecided(model, obligation, obstacle))
             }
         };
-        Examination { verdict, clauses }
+        Examination { verdict, clauses: search.clauses() }
     }
 
     /// What is not proved, with one finding for a pair of methods.
-    fn findings(mut self, obligations: Vec<Obligation>) -> Vec<Finding> {
-        let (mut findings, mut failed) = (Vec::new(), Vec::new());
+    pub(crate) fn failures(mut self, obligations: Vec<Obligation>) -> Vec<(Obligation, Finding)> {
+        let mut failures: Vec<(Obligation, _)> = Vec::new();
         for obligation in obligations {
-            if !failed.contains(&obligation.mirrored())
+            if failures.iter().all(|(failed, _)| *failed != obligation.mirrored())
                 && let Verdict::Refuted(finding) | Verdict::Undecided(finding) =
                     self.examine(obligation).verdict
             {
-                findings.push(finding);
-                failed.push(obligation);
+                failures.push((obligation, finding));
             }
         }
-        findings
+        failures
+    }
+
+    fn findings(self, obligations: Vec<Obligation>) -> Vec<Finding> {
+        self.failures(obligations).into_iter().map(|(_, finding)| finding).collect()
     }
 }
 

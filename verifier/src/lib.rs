@@ -2,16 +2,20 @@
 //! or refutes them. It serves txboost's own crates, and has no stable interface.
 //!
 //! Data flows through the modules in this order: `front` → `model` → `obligation` → `symbolic` →
-//! `logic` → `interp` (to replay what the solver found) → `report`.
+//! `logic` → `interp` (to replay what the solver found) → `report`. `infer` stands beside them, and
+//! uses them all.
 
+mod check;
 mod examine;
 pub mod front;
+pub mod infer;
 mod interp;
 mod logic;
 pub mod model;
 mod obligation;
 mod prove;
 mod report;
+mod survey;
 mod symbolic;
 #[cfg(test)]
 mod tests;
@@ -19,3 +23,4 @@ mod tests;
 pub use examine::{Examination, Examiner, Finding, Verdict, advise, verify};
 pub use logic::Solver;
 pub use obligation::{Obligation, Party};
+pub use survey::{Survey, Tightness};

@@ -3,7 +3,7 @@
 use crate::model::{ExprKind, Family, Method, Model, Type};
 
 /// One claim about all states and all arguments. Methods are given by their index.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Obligation {
     /// Some functions satisfy the axioms. This alone is proved by an example, and refuted without one.
     Consistent,
@@ -32,7 +32,7 @@ pub enum Obligation {
 }
 
 /// Something that can happen between two calls of another transaction.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Party {
     /// The method whose locks are held.
     pub method: usize,
@@ -50,7 +50,7 @@ impl Obligation {
             all.push(Self::SideConditions(at));
             let is_captured =
                 model.methods.iter().flat_map(|other| &other.captures).any(|capture| capture.method == at);
-            let changes = method.effect.expr.assigns_state();
+            let changes = method.changes();
             all.extend((changes && !model.invariants.is_empty()).then_some(Self::Keeps(at)));
             all.extend(
                 (changes && (is_captured || method.locks_read_result())).then_some(Self::ReadOnly(at)),
@@ -80,7 +80,7 @@ impl Obligation {
     }
 
     /// The same claim about the same two calls in the other order.
-    pub(crate) fn mirrored(self) -> Self {
+    pub fn mirrored(self) -> Self {
         match self {
             Self::Swap([a, b]) => Self::Swap([b, a]),
             Self::Tight([a, b]) => Self::Tight([b, a]),
@@ -92,7 +92,7 @@ impl Obligation {
     /// party has a state of its own before its arguments: the one that its call was made in.
     /// Last comes a set of further values for each opaque type that a quantifier ranges over.
     pub(crate) fn inputs(self, model: &Model) -> Vec<Type> {
-        let call = |method| Party { method, undo_site: None };
+        let call = Party::call;
         let parties = match self {
             Self::Consistent | Self::Initial => Vec::new(),
             Self::Keeps(at)
@@ -119,6 +119,11 @@ impl Obligation {
 }
 
 impl Party {
+    /// The method's own call.
+    pub fn call(method: usize) -> Self {
+        Self { method, undo_site: None }
+    }
+
     /// The method that the party calls.
     pub(crate) fn callee(self, model: &Model) -> usize {
         let calls = undo_calls(&model.methods[self.method]);
@@ -152,15 +157,11 @@ struct Profile {
 }
 
 fn parties(model: &Model) -> Vec<Profile> {
-    let changes = |method: usize| model.methods[method].effect.expr.assigns_state();
+    let changes = |method: usize| model.methods[method].changes();
     let mut parties = Vec::new();
     for (at, method) in model.methods.iter().enumerate().filter(|(_, method)| !method.undo_only) {
         let is_plain = method.captures.is_empty() && method.choices.is_empty() && !method.locks_read_result();
-        parties.push(Profile {
-            party: Party { method: at, undo_site: None },
-            changes: changes(at),
-            is_plain,
-        });
+        parties.push(Profile { party: Party::call(at), changes: changes(at), is_plain });
         let calls = undo_calls(method);
         for &(site, callee) in
             calls.iter().filter(|&&(_, callee)| calls.len() > 1 && model.methods[callee].undo_only)

@@ -6,6 +6,7 @@ use syn::{Error, Ident};
 use super::attributes::{At, WrittenImpl, WrittenMethod};
 use super::check::{Declarations, Role};
 use super::declare::{self, Parts};
+use super::draft::Source;
 use super::errors::{Errors, bail};
 use super::reuse::Whole;
 use super::signature::Signature;
@@ -13,17 +14,11 @@ use super::{Item, Options, choices, columns, endless, limits};
 use crate::model::{Annotation, Capture, Conflict, Invariant, Method, Model, Space};
 
 /// Returns `None` only after reporting an error.
-pub(super) fn model(
-    options: &Options,
-    item: &Item,
-    whole: Whole,
-    pointer_bits: u8,
-    errors: &mut Errors,
-) -> Option<Model> {
-    errors.keep(check_outline(item, &whole, options))?;
+pub(super) fn model(source: Source, errors: &mut Errors) -> Option<(Model, Declarations)> {
+    let Source { whole, generics, pointer_bits, work_limit } = source;
     let parts: Vec<_> = std::iter::once((String::new(), whole.own)).chain(whole.parts).collect();
-    let mut known = declare::declarations(item.generics(), &parts, whole.shapes, pointer_bits, errors)?;
-    initial_values(&parts, item.generics().const_params().count(), &mut known, errors);
+    let mut known = declare::declarations(&generics, &parts, whole.shapes, pointer_bits, errors)?;
+    initial_values(&parts, generics.const_params().count(), &mut known, errors);
     let written: Vec<_> = parts[0].1.methods.iter().filter(|method| !method.is_function).collect();
     let effects: Vec<_> = (0..written.len()).map(|at| effect(written[at], at, &mut known, errors)).collect();
     let invariants = claims(&parts, |part| &part.invariants, Role::Predicate, &known, errors);
@@ -44,32 +39,36 @@ pub(super) fn model(
     let methods = methods
         .filter_map(|((written, signature), effect)| method(written, signature, effect, &known, errors));
     let mut methods: Vec<_> = methods.collect();
-    let Declarations { types, mut state, modes, spaces, functions, named, .. } = known;
-    let space =
-        |(at, (name, _))| Some(Space { name, columns: errors.keep(columns::align(&mut methods, at))? });
+    let space = |(at, (name, _)): (usize, &(String, _))| {
+        Some(Space { name: name.clone(), columns: errors.keep(columns::align(&mut methods, at))? })
+    };
     let spaces =
-        spaces.into_iter().enumerate().map(space).collect::<Option<_>>().filter(|_| errors.is_empty())?;
+        known.spaces.iter().enumerate().map(space).collect::<Option<_>>().filter(|_| errors.is_empty())?;
     errors.keep(check_captures(&methods));
     choices::number(&mut methods);
-    state.extend(named.take());
     let model = Model {
-        state,
+        state: [&known.state[..], &known.named.borrow()].concat(),
+        named_from: known.state.len(),
         invariants,
-        functions,
+        functions: known.functions.clone(),
         axioms,
-        modes,
+        modes: known.modes.clone(),
         spaces,
         methods,
         conflicts,
-        usize: types.usize,
+        usize: known.types.usize,
         quantified: Vec::new(),
-        work_limit: options.work_limit,
+        work_limit,
     };
     errors.keep(endless::check(&model));
-    Some(Model { quantified: model.find_quantified_types(), ..model })
+    Some((Model { quantified: model.find_quantified_types(), ..model }, known))
 }
 
-fn check_outline(item: &Item, Whole { own, parts, .. }: &Whole, options: &Options) -> syn::Result<()> {
+pub(super) fn check_outline(
+    item: &Item,
+    Whole { own, parts, .. }: &Whole,
+    options: &Options,
+) -> syn::Result<()> {
     if let Item::Impl(syn::ItemImpl { trait_: Some((path, _)), .. }) = item {
         bail!(
             path,
@@ -157,6 +156,7 @@ fn method(
     });
     Some(Method {
         name: signature.name.clone(),
+        param_names: signature.param_names.clone(),
         params: signature.params.clone(),
         returns: signature.returns.clone(),
         real: signature.real,

@@ -34,7 +34,7 @@ const ON_METHOD: [(&str, &str); 6] = [
 /// The content of an attribute, and where the attribute is.
 pub(super) type At<T> = (T, Span);
 
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(super) struct WrittenImpl {
     pub(super) state: Vec<WrittenField>,
     /// False if a declaration did not parse, so that errors about names would mislead.
@@ -49,6 +49,7 @@ pub(super) struct WrittenImpl {
     pub(super) methods: Vec<WrittenMethod>,
 }
 
+#[derive(Clone)]
 pub(super) struct WrittenMethod {
     pub(super) head: Head,
     pub(super) model: Option<At<Vec<Stmt>>>,
@@ -57,42 +58,51 @@ pub(super) struct WrittenMethod {
     pub(super) inverse: Option<At<Vec<Stmt>>>,
     pub(super) undo_only: bool,
     pub(super) is_function: bool,
+    /// Where `#[lock(auto)]` is, which then is not among the locks.
+    pub(super) auto_lock: Option<Span>,
+    pub(super) auto_inverse: Option<Span>,
 }
 
+#[derive(Clone)]
 pub(super) struct WrittenField {
     pub(super) name: Ident,
     pub(super) ty: syn::Type,
     pub(super) initial: Option<Expr>,
 }
 
+#[derive(Clone)]
 pub(super) struct WrittenSpace {
     pub(super) name: Ident,
     pub(super) key: Option<syn::Type>,
 }
 
+#[derive(Clone)]
 pub(super) struct WrittenMode {
     pub(super) name: Ident,
     pub(super) shares: Vec<Ident>,
 }
 
+#[derive(Clone)]
 pub(super) struct WrittenConflict {
     pub(super) calls: [WrittenCall; 2],
     pub(super) predicate: Expr,
 }
 
+#[derive(Clone)]
 pub(super) struct WrittenCall {
     pub(super) result: Option<Ident>,
     pub(super) method: Ident,
     pub(super) args: Vec<Pat>,
 }
 
+#[derive(Clone)]
 pub(super) struct WrittenCapture {
     pub(super) name: Ident,
     pub(super) call: Expr,
 }
 
 /// Whether the attribute makes its method a part of the model.
-pub fn is_modelling(attribute: &Attribute) -> bool {
+pub(super) fn is_modelling(attribute: &Attribute) -> bool {
     attribute.path().is_ident("model") || attribute.path().is_ident("function")
 }
 
@@ -156,6 +166,8 @@ fn take_from_method(method: MethodMut<'_>, errors: &mut Errors) -> Option<Writte
         inverse: None,
         undo_only: false,
         is_function,
+        auto_lock: None,
+        auto_inverse: None,
     };
     for (name, attribute) in &attributes {
         errors.keep(written.add(name, attribute));
@@ -173,7 +185,15 @@ fn take_from_method(method: MethodMut<'_>, errors: &mut Errors) -> Option<Writte
 impl WrittenMethod {
     fn add(&mut self, name: &str, attribute: &Attribute) -> syn::Result<()> {
         let span = attribute.meta.span();
+        let is_auto = attribute.parse_args::<Ident>().is_ok_and(|word| word == "auto");
+        let has_locks = self.auto_lock.is_some() || is_auto && !self.locks.is_empty();
         match name {
+            "lock" if has_locks => bail!(
+                attribute.meta,
+                "`#[lock(auto)]` finds all of a method's locks: remove it, or the others"
+            ),
+            "lock" if is_auto => self.auto_lock = Some(span),
+            "inverse" if is_auto && self.inverse.is_none() => self.auto_inverse = Some(span),
             "lock" => self.locks.push((parse(attribute, name, list)?, span)),
             "before" => {
                 self.captures.extend(parse(attribute, name, list)?.into_iter().map(|capture| (capture, span)))
@@ -186,7 +206,7 @@ impl WrittenMethod {
             }
             _ => {
                 let slot = if name == "model" { &mut self.model } else { &mut self.inverse };
-                if slot.is_some() {
+                if slot.is_some() || name == "inverse" && self.auto_inverse.is_some() {
                     bail!(
                         attribute.meta,
                         "a method has one `#[{name}]`: put several statements in it, separated by `;`"
@@ -241,7 +261,7 @@ fn parse<T>(attribute: &Attribute, name: &str, parser: impl Parser<Output = T>) 
     list.parse_args_with(parser).map_err(explain)
 }
 
-fn list<T: Parse>(input: ParseStream<'_>) -> syn::Result<Vec<T>> {
+pub(super) fn list<T: Parse>(input: ParseStream<'_>) -> syn::Result<Vec<T>> {
     Ok(Punctuated::<T, Token![,]>::parse_terminated(input)?.into_iter().collect())
 }
 

@@ -15,6 +15,7 @@ use super::errors::{bail, count};
 /// `#[txboost_found((path) item)]`, where the item is a struct, an enum, or an [outline](Item::outline).
 pub const FOUND: &str = "txboost_found";
 
+#[derive(Clone)]
 pub(super) struct Found {
     pub(super) path: Path,
     pub(super) item: syn::Item,

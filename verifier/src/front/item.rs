@@ -15,9 +15,8 @@ pub enum Item {
 }
 
 /// A method of an [`Item`].
-pub struct MethodMut<'a> {
-    /// Its attributes.
-    pub attrs: &'a mut Vec<Attribute>,
+pub(super) struct MethodMut<'a> {
+    pub(super) attrs: &'a mut Vec<Attribute>,
     pub(super) vis: Visibility,
     pub(super) sig: &'a Signature,
 }
@@ -48,7 +47,7 @@ impl Item {
     }
 
     /// Visits its methods in order, and removes those that `keep` rejects. A trait's are `pub`.
-    pub fn retain_methods(&mut self, mut keep: impl FnMut(MethodMut<'_>) -> bool) {
+    pub(super) fn retain_methods(&mut self, mut keep: impl FnMut(MethodMut<'_>) -> bool) {
         match self {
             Self::Impl(item) => item.items.retain_mut(|member| match member {
                 ImplItem::Fn(it) => {
@@ -88,6 +87,15 @@ impl TryFrom<syn::Item> for Item {
             syn::Item::Impl(item) => Ok(Self::Impl(item)),
             syn::Item::Trait(item) => Ok(Self::Trait(item)),
             _ => Err(()),
+        }
+    }
+}
+
+impl From<Item> for syn::Item {
+    fn from(item: Item) -> Self {
+        match item {
+            Item::Impl(item) => Self::Impl(item),
+            Item::Trait(item) => Self::Trait(item),
         }
     }
 }

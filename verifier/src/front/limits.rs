@@ -6,13 +6,13 @@ use syn::Attribute;
 use super::errors::bail;
 
 /// A mode is a bit of a `u16`.
-pub(super) const MODES: usize = 16;
+pub(crate) const MODES: usize = 16;
 pub(super) const METHODS: usize = 256;
 /// The runtime looks this far back, and no further, for the locks of one call.
 pub(super) const LOCKS_OF_A_METHOD: usize = 16;
 /// Columns are bits of a mask too.
-pub(super) const COLUMNS: usize = 8;
-pub(super) const SPACES: usize = 8;
+pub(crate) const COLUMNS: usize = 8;
+pub(crate) const SPACES: usize = 8;
 pub(super) const PARTS: usize = 32;
 pub(super) const VARIANTS: usize = 64;
 pub(super) const TYPE_PARTS: usize = 128;

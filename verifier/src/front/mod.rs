@@ -2,10 +2,13 @@
 
 mod assemble;
 mod attributes;
+mod bounds;
+mod cfg;
 mod check;
 mod choices;
 mod columns;
 mod declare;
+mod draft;
 mod endless;
 mod errors;
 mod file;
@@ -19,15 +22,19 @@ mod shapes;
 mod signature;
 mod types;
 
-pub use attributes::is_modelling;
+use attributes::is_modelling;
+pub use cfg::split_by_cfg;
+pub use draft::{Draft, Patch};
 pub use file::{is_boost, link, read_file, take_options};
 pub use head::Head;
 pub use imports::{FOUND, Substitution, wanted};
-pub use item::{Item, MethodMut};
+pub use item::Item;
+use item::MethodMut;
+pub(crate) use limits::{COLUMNS as MOST_COLUMNS, MODES as MOST_MODES, SPACES as MOST_SPACES};
 pub use options::Options;
 pub use shapes::check_shape;
 
-use crate::model::Model;
+use draft::Source;
 use errors::Errors;
 
 /// An impl block or a trait, read.
@@ -37,7 +44,7 @@ pub struct Boosted {
     /// The methods that belong on the wrapper, even if the model has errors.
     pub wrapped: Vec<Head>,
     /// The model, or all that is wrong with it.
-    pub model: syn::Result<Model>,
+    pub draft: syn::Result<Draft>,
 }
 
 /// Reads the attributes of an item, for a target whose `usize` has `pointer_bits` bits.
@@ -48,6 +55,10 @@ pub fn read(options: &Options, mut item: Item, pointer_bits: u8) -> Boosted {
     let whole = reuse::resolve(attributes::take(&mut item, &mut errors), &mut errors);
     let wrapped = whole.own.methods.iter().filter(|method| !method.undo_only && !method.is_function);
     let wrapped = wrapped.map(|method| method.head.clone()).collect();
-    let model = assemble::model(options, &item, whole, pointer_bits, &mut errors);
-    Boosted { item, wrapped, model: errors.or(model) }
+    let source =
+        Source { whole, generics: item.generics().clone(), pointer_bits, work_limit: options.work_limit };
+    let outline = errors.keep(assemble::check_outline(&item, &source.whole, options));
+    let assembled = outline.and_then(|()| assemble::model(source.clone(), &mut errors));
+    let draft = errors.or(assembled).map(|(model, known)| Draft { model, known, source });
+    Boosted { item, wrapped, draft }
 }

@@ -10,6 +10,7 @@ use super::imports::{self, Substitution};
 use super::limits;
 use crate::model::{Named, NamedVariant};
 
+#[derive(Clone)]
 pub(super) struct Declaration {
     pub(super) shape: Rc<Named>,
     pub(super) parameters: Vec<Ident>,

@@ -59,6 +59,9 @@ impl Rule {
 
 /// Inputs of [`Obligation::Consistent`] whose functions satisfy the axioms without any exception.
 pub(crate) fn plain_functions(model: &Model) -> Option<Vec<Value>> {
+    if model.functions.is_empty() {
+        return None;
+    }
     let types = Obligation::Consistent.inputs(model);
     let options = |(at, ty): (usize, &Type)| match ty {
         Type::Collection(Family::Function, _) => {

@@ -23,7 +23,7 @@ fn edge(bound: &Bound<Value>, outwards: Ordering) -> (Ordering, Option<&Value>, 
 }
 
 impl HeldLock {
-    pub(super) fn overlaps(&self, other: &Self) -> bool {
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
         self.region.iter().zip(&other.region).all(|(a, b)| {
             let start = edge(&a[0], Ordering::Less).max(edge(&b[0], Ordering::Less));
             start <= edge(&a[1], Ordering::Greater).min(edge(&b[1], Ordering::Greater))

@@ -7,7 +7,7 @@ use proc_macro2::Span;
 
 use super::table::Run;
 use super::world::World;
-use super::{HeldLock, Table, Value};
+use super::{HeldLock, Sequence, Table, Value};
 use crate::model::{Blame, CollectionOp, Expr, ExprKind, Family, Fault, IntOp, Method, Type, Var};
 
 /// A side condition that did not hold.
@@ -31,6 +31,13 @@ pub(crate) struct Step {
     pub(crate) result: Value,
     /// Its own and its captures'.
     pub(crate) locks: Vec<HeldLock>,
+}
+
+impl Step {
+    /// What its locks and its inverse can read.
+    pub(crate) fn frame(&self) -> Vec<Value> {
+        [&self.args[..], &self.captures, std::slice::from_ref(&self.result)].concat()
+    }
 }
 
 pub(super) struct Machine<'a> {
@@ -107,10 +114,7 @@ impl<'a> Machine<'a> {
         let method = &self.world.model.methods[step.method];
         if let Some(inverse) = &method.inverse {
             self.choices = step.choices[method.choices.len()..].to_vec();
-            self.evaluate(
-                &inverse.expr,
-                [&step.args[..], &step.captures, std::slice::from_ref(&step.result)].concat(),
-            )?;
+            self.evaluate(&inverse.expr, step.frame())?;
         }
         Ok(std::mem::take(&mut self.undo_calls))
     }
@@ -253,13 +257,7 @@ impl<'a> Machine<'a> {
             ) => Self::gather(*op, items, &expr.ty),
             (ExprKind::Collection(CollectionOp::Sum), [Value::Table(items)]) => scalar(items.sum()),
             (ExprKind::Collection(op), [collection, rest @ ..]) => self.collection(*op, collection, rest),
-            (ExprKind::Apply { function, .. }, _)
-                if let Value::Function(rule, exceptions) =
-                    &self.state[self.world.model.functions[*function].field] =>
-            {
-                let exception = exceptions.get(&Value::Data(0, args.clone().into())).cloned();
-                exception.unwrap_or_else(|| rule.apply(&args, &expr.ty, self.world))
-            }
+            (ExprKind::Apply { function, .. }, _) => self.function(*function, &args),
             (ExprKind::Lock(lock), _) => {
                 let region = lock.columns(&args).map(|(_, ends)| match ends {
                     [key] => [Bound::Included(key.clone()), Bound::Included(key.clone())],
@@ -278,6 +276,15 @@ impl<'a> Machine<'a> {
             (ExprKind::Default, _) => Value::simplest(&expr.ty),
             (kind, _) => unreachable!("{kind:?} passed the type checker with these operands"),
         })
+    }
+
+    pub(super) fn function(&self, function: usize, args: &[Value]) -> Value {
+        let function = &self.world.model.functions[function];
+        let Value::Function(rule, exceptions) = &self.state[function.field] else {
+            unreachable!("a function's field holds a function")
+        };
+        let exception = exceptions.get(&Value::Data(0, args.into())).cloned();
+        exception.unwrap_or_else(|| rule.apply(args, &function.returns.ty, self.world))
     }
 
     fn collection(&self, op: CollectionOp, collection: &Value, args: &[Value]) -> Value {
@@ -299,6 +306,9 @@ impl<'a> Machine<'a> {
             (Op::Keys, Value::Table(map), _) => table(map.keys()),
             (Op::Total, Value::Table(bag), _) => Value::int(self.world.model.usize, bag.total()),
             (Op::Values, Value::Table(_), _) => collection.clone(),
+            (Op::Relist, Value::Table(items), _) => Value::Seq(Rc::new(Sequence::from_runs(
+                items.runs().iter().map(|run| (run.value.clone(), run.count)),
+            ))),
             (Op::Inhabited, Value::Table(table), _) => Value::Bool(table.len() > 0),
             (Op::Union, Value::Table(old), [Value::Table(new)]) => table(old.union(new)),
             (Op::Values, Value::Seq(seq), _) => {

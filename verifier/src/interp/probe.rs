@@ -1,25 +1,18 @@
-//! Looks for a counterexample among small and extreme values, without a solver.
+//! Guesses inputs among small and extreme values, without a solver.
 
 use std::rc::Rc;
 
 use super::{Rule, Sequence, Table, Value, adopt_rules};
 use crate::model::{Family, Type};
 
-const TRIES: usize = 1500;
-
-/// Tries the same inputs on every build. Functions get the rules of those in `plain`.
-pub(crate) fn probe(
-    types: &[Type],
-    plain: Option<&[Value]>,
-    fails: impl Fn(&[Value]) -> bool,
-) -> Option<Vec<Value>> {
+/// The same inputs on every build. Functions get the rules of those in `plain`.
+pub(crate) fn guesses(types: &[Type], plain: Option<&[Value]>) -> impl Iterator<Item = Vec<Value>> {
     let mut dice = Dice(0);
-    let guess = |_| {
+    std::iter::repeat_with(move || {
         let mut inputs: Vec<_> = types.iter().map(|ty| dice.value(ty)).collect();
         adopt_rules(&mut inputs, plain);
         inputs
-    };
-    (0..TRIES).map(guess).find(|inputs| fails(inputs))
+    })
 }
 
 /// Knuth's 64-bit linear congruential generator. A crate's could change between its releases, and

@@ -143,8 +143,7 @@ fn violation(
             let (a, b) = args.split_at(model.methods[conflict.methods[0]].inputs().count());
             let calls = [(conflict.methods[0], a.to_vec()), (conflict.methods[1], b.to_vec())];
             let orders = both_orders(world, state, &calls)?;
-            let frame = orders.written.steps.iter().flat_map(|step| step.args.iter().chain([&step.result]));
-            match (machine.evaluate(&conflict.predicate, frame.cloned().collect()), obligation) {
+            match (machine.evaluate(&conflict.predicate, orders.predicate_frame()), obligation) {
                 (Err(failure), Obligation::PredicateDefined(_)) => {
                     Some(Violation::Fault { failure, calls: calls.into() })
                 }
@@ -172,13 +171,13 @@ fn initial(world: &World<'_>, free: &[Value]) -> Option<Violation> {
     Some(Violation::BadStart { broken: broken(world, &world.model.invariants, &state)?, state })
 }
 
-fn is_legal(world: &World<'_>, state: &[Value]) -> bool {
+pub(super) fn is_legal(world: &World<'_>, state: &[Value]) -> bool {
     let mut fields = state.iter().zip(&world.model.state);
     fields.all(|(value, field)| value.is_possible(&field.ty, world.model.max_len()))
         && broken(world, &world.model.invariants, state).is_none()
 }
 
-fn broken(world: &World<'_>, invariants: &[Invariant], state: &[Value]) -> Option<Broken> {
+pub(super) fn broken(world: &World<'_>, invariants: &[Invariant], state: &[Value]) -> Option<Broken> {
     invariants.iter().enumerate().find_map(|(at, invariant)| {
         match Machine::new(world, state).evaluate(&invariant.holds, Vec::new()) {
             Ok(holds) => (!holds.is_true()).then_some(Broken::False(at)),
@@ -227,7 +226,11 @@ fn swap(
         .then_some(Violation::Misjudged { orders: orders.into(), undone: undone.into() })
 }
 
-fn both_orders(world: &World<'_>, state: &[Value], [a, b]: &[(usize, Vec<Value>); 2]) -> Option<Orders> {
+pub(super) fn both_orders(
+    world: &World<'_>,
+    state: &[Value],
+    [a, b]: &[(usize, Vec<Value>); 2],
+) -> Option<Orders> {
     let run = |first: &(usize, Vec<Value>), second: &(usize, Vec<Value>)| {
         let mut machine = Machine::new(world, state);
         let steps = [machine.call(first.0, &first.1)?, machine.call(second.0, &second.1)?];
@@ -242,7 +245,12 @@ fn both_orders(world: &World<'_>, state: &[Value], [a, b]: &[(usize, Vec<Value>)
 }
 
 impl Orders {
-    fn commute(&self) -> bool {
+    /// The frame of a conflict predicate.
+    pub(crate) fn predicate_frame(&self) -> Vec<Value> {
+        self.written.steps.iter().flat_map(|step| step.args.iter().chain([&step.result])).cloned().collect()
+    }
+
+    pub(crate) fn commute(&self) -> bool {
         self.swapped.as_ref().is_some_and(|swapped| {
             let mut pairs = self.written.steps.iter().zip(swapped.steps.iter().rev());
             self.written.after == swapped.after

@@ -96,6 +96,11 @@ impl Value {
         }
     }
 
+    /// Of an integer, wrapping.
+    pub(crate) fn negated(&self) -> Self {
+        if let Self::Int(ty, _) = self { Self::int(*ty, ty.negate(self.bits())) } else { self.clone() }
+    }
+
     pub(crate) fn fields(&self) -> &[Self] {
         if let Self::Data(_, fields) = self { fields } else { &[] }
     }

@@ -53,6 +53,17 @@ pub(crate) fn decide(terms: &mut Terms, formula: Term, effort: &mut Effort) -> A
     if terms.exhausted { Answer::TooLarge } else { Answer::Impossible }
 }
 
+/// The formula's clauses, without the split into cases, unless there are too many.
+pub(crate) fn dimacs(terms: &mut Terms, formula: Term, grounding: Grounding) -> Option<String> {
+    let (formula, _) = ground(terms, formula, grounding);
+    let circuit = blast(terms, formula)?.circuit;
+    let literals = circuit
+        .literals
+        .iter()
+        .map(|&literal| if literal == 0 { "0\n".to_owned() } else { format!("{literal} ") });
+    Some(format!("p cnf {} {}\n{}", circuit.variables, circuit.clauses, literals.collect::<String>()))
+}
+
 /// The values that the solver chose. What the formula does not mention is zero or false.
 pub(crate) struct Assignment {
     entries: Vec<Entry>,
@@ -143,10 +154,13 @@ impl Assignment {
         self.counts.iter().find(|counted| counted.original == count)
     }
 
-    /// The counts whose conditions apply this function, each with the size of its remainder.
+    /// The counts of the keys that this function is applied to, each with the size of its remainder.
     pub(crate) fn remainders(&self, terms: &Terms, function: Op) -> Vec<(Term, u128)> {
         let applies = |count: &&Counted| {
-            terms.reachable(&[count.original]).iter().any(|&part| terms[part].op == function)
+            let is_at_key = |part: &Term| {
+                terms[*part].op == function && terms[*part].args == terms.variables_of(count.binder)
+            };
+            terms.reachable(&[count.original]).iter().any(is_at_key)
         };
         let sized = |count: &Counted| Some((count.original, self.value(terms, count.remainder?, &[])));
         self.counts.iter().filter(applies).filter_map(sized).collect()

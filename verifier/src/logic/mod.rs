@@ -18,7 +18,7 @@ mod solver;
 mod split;
 mod term;
 
-pub(crate) use decide::{Answer, Assignment, Effort, decide};
+pub(crate) use decide::{Answer, Assignment, Effort, decide, dimacs};
 pub(crate) use ground::Grounding;
 pub use solver::Solver;
 pub(crate) use term::{Binder, Op, Pick, Sort, Term, Terms};

@@ -127,6 +127,8 @@ pub enum CollectionOp {
     Total,
     /// `[values]`: the exact sum of integers of up to 64 bits, in 128.
     Sum,
+    /// `[values]`: the sequence of them, where they are those of a sequence, mapped.
+    Relist,
     /// `[values]`: the set of them, or the map of these pairs, which must not clash.
     Gather,
     /// `[values]`: whether two of these pairs agree in their first part and differ in their second.

@@ -82,6 +82,15 @@ impl IntType {
         if self.is_negative(bits) { self.negate(bits) } else { bits }
     }
 
+    /// A bit pattern as Rust source.
+    pub(crate) fn show(self, bits: u128) -> String {
+        match bits {
+            _ if self.bits > 8 && bits == self.highest() => format!("{self}::MAX"),
+            _ if self.bits > 8 && self.signed && bits == self.lowest() => format!("{self}::MIN"),
+            _ => format!("{}{}", if self.is_negative(bits) { "-" } else { "" }, self.magnitude(bits)),
+        }
+    }
+
     /// The bit pattern of a number, if it is in range.
     pub(crate) fn encode(self, magnitude: u128, negative: bool) -> Option<u128> {
         let limit = if negative { self.lowest() } else { self.highest() };

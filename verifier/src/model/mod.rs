@@ -16,11 +16,13 @@ use proc_macro2::Span;
 use syn::Ident;
 
 /// Everything that the attributes of one impl state.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Model {
     /// The abstract state, with the impl's const parameters, its functions and the opaque constants
     /// that it names as fields that never change.
     pub state: Vec<Field>,
+    /// Where the named constants start among the fields.
+    pub named_from: usize,
     /// What every reachable state satisfies.
     pub invariants: Vec<Invariant>,
     /// The `#[function]`s.
@@ -44,7 +46,7 @@ pub struct Model {
 }
 
 /// A field of the abstract state.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Field {
     /// Its name.
     pub name: String,
@@ -57,7 +59,7 @@ pub struct Field {
 }
 
 /// A method of which the model knows only the axioms.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Function {
     /// Its name.
     pub name: Ident,
@@ -81,7 +83,7 @@ pub struct Real {
 }
 
 /// Locks that can meet each other.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Space {
     /// Empty for the unnamed one.
     pub name: String,
@@ -90,7 +92,7 @@ pub struct Space {
 }
 
 /// One `#[invariant]` or `#[axiom]`.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Invariant {
     /// A `bool` over the state.
     pub holds: Expr,
@@ -99,7 +101,7 @@ pub struct Invariant {
 }
 
 /// A lock mode.
-#[derive(Debug)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Mode {
     /// Its name.
     pub name: String,
@@ -108,12 +110,14 @@ pub struct Mode {
 }
 
 /// A modelled method.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Method {
     /// Its name.
     pub name: Ident,
     /// Its arguments, without `self`.
     pub params: Vec<Declared>,
+    /// Their names, or `None` for `_`.
+    pub param_names: Vec<Option<Ident>>,
     /// What it returns.
     pub returns: Declared,
     /// How to call the real one.
@@ -138,7 +142,7 @@ pub struct Method {
 }
 
 /// The checked content of an attribute.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Annotation {
     /// What it says.
     pub expr: Expr,
@@ -181,7 +185,7 @@ impl Form {
 }
 
 /// One name of a `#[before]`.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Capture {
     /// The name.
     pub name: Ident,
@@ -196,7 +200,7 @@ pub struct Capture {
 }
 
 /// One `#[conflict]`.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Conflict {
     /// The two methods, in the order written.
     pub methods: [usize; 2],
@@ -233,17 +237,26 @@ impl Model {
         self.usize.highest() >> 1
     }
 
-    /// Every lock that a method's attributes mention.
+    /// The indices of the methods that are on the wrapper.
+    pub fn boosted(&self) -> impl Iterator<Item = usize> {
+        (0..self.methods.len()).filter(|&at| !self.methods[at].undo_only)
+    }
+
+    /// Every lock that the methods' attributes mention.
     pub fn locks(&self) -> Vec<&Lock> {
+        (0..self.methods.len()).flat_map(|method| self.locks_of(method)).collect()
+    }
+
+    pub(crate) fn locks_of(&self, method: usize) -> impl Iterator<Item = &Lock> {
         let mut locks = Vec::new();
-        for annotation in self.methods.iter().filter_map(|method| method.locks.as_ref()) {
+        if let Some(annotation) = &self.methods[method].locks {
             annotation.expr.walk(&mut |expr| {
                 if let ExprKind::Lock(lock) = &expr.kind {
                     locks.push(lock);
                 }
             });
         }
-        locks
+        locks.into_iter()
     }
 
     pub(crate) fn exprs(&self) -> impl Iterator<Item = &Expr> {
@@ -295,9 +308,9 @@ impl Model {
         found
     }
 
-    /// Whether anything asks which of two values of an opaque type is the lesser.
-    pub(crate) fn orders(&self, opaque: &Type) -> bool {
-        let mentions = |ty: &Type| ty.any(&|part| part == opaque);
+    /// Whether anything asks which of two values of a type is the lesser.
+    pub(crate) fn orders(&self, wanted: &Type) -> bool {
+        let mentions = |ty: &Type| ty.any(&|part| part == wanted);
         let mut orders = false;
         for root in self.exprs() {
             root.walk(&mut |expr| {
@@ -322,6 +335,11 @@ impl Method {
     /// The types of all that a call and its inverse depend on besides the state.
     pub(crate) fn inputs(&self) -> impl Iterator<Item = &Type> {
         self.params.iter().map(|param| &param.ty).chain(&self.choices).chain(&self.undo_choices)
+    }
+
+    /// Whether its model has any assignment to the state.
+    pub(crate) fn changes(&self) -> bool {
+        self.effect.expr.assigns_state()
     }
 
     /// The slot of `result`, after the arguments and the captures.

@@ -79,6 +79,23 @@ impl Type {
         Self::Collection(family, Rc::new([key, value]))
     }
 
+    pub(crate) fn option_content(&self) -> Option<&Self> {
+        if let Self::Data(Shape::Option, content) = self { content.first() } else { None }
+    }
+
+    /// The `T` of `(Bound<T>, Bound<T>)`.
+    pub(crate) fn bounded(&self) -> Option<&Self> {
+        match self {
+            Self::Data(Shape::Tuple, pair)
+                if let [start @ Self::Data(Shape::Bound, key), end] = &pair[..]
+                    && start == end =>
+            {
+                key.first()
+            }
+            _ => None,
+        }
+    }
+
     pub(crate) fn is_unit(&self) -> bool {
         matches!(self, Self::Data(Shape::Tuple, fields) if fields.is_empty())
     }

@@ -10,7 +10,7 @@ use crate::prove::Obstacle;
 pub(crate) fn contradictory(model: &Model) -> Finding {
     let message = "contradictory axioms: no functions satisfy them all, so anything would follow from them\n\
                    help: remove one at a time to find those at fault; an axiom that can overflow counts as false";
-    Finding { message: message.to_owned(), span: axiom_span(model) }
+    Finding::new(message.to_owned(), axiom_span(model))
 }
 
 pub(crate) fn undecided(model: &Model, obligation: Obligation, obstacle: Obstacle) -> Finding {
@@ -24,7 +24,7 @@ pub(crate) fn undecided(model: &Model, obligation: Obligation, obstacle: Obstacl
         Obstacle::NoReplay if obligation == Obligation::Consistent => "no example of such functions was found\nhelp: state the axioms over an opaque type, and so that a few values can satisfy them".to_owned(),
         Obstacle::NoReplay => "the solver suspects a counterexample, but none that it found is real\nhelp: state the model more directly, or take a wider lock".to_owned(),
     };
-    Finding { message: format!("undecided: could not prove that {claim}\n{why}"), span }
+    Finding::new(format!("undecided: could not prove that {claim}\n{why}"), span)
 }
 
 /// What the obligation says, and the attribute that it is about.
@@ -67,7 +67,14 @@ pub(crate) fn claim(model: &Model, obligation: Obligation) -> (String, Span) {
             let [a, b] = model.conflicts[at].methods.map(name);
             (format!("the conflict predicate of `{a}` and `{b}` is precise"), model.conflicts[at].span)
         }
-        Obligation::Conflict(at) | Obligation::PredicateDefined(at) => {
+        Obligation::PredicateDefined(at) => {
+            let [a, b] = model.conflicts[at].methods.map(name);
+            (
+                format!("the side conditions of the conflict predicate of `{a}` and `{b}` hold"),
+                model.conflicts[at].span,
+            )
+        }
+        Obligation::Conflict(at) => {
             let [a, b] = model.conflicts[at].methods.map(name);
             (format!("the conflict predicate of `{a}` and `{b}` is right"), model.conflicts[at].span)
         }

@@ -13,10 +13,11 @@ use crate::model::{Fault, IntOp, Model};
 use crate::obligation::{Obligation, Party};
 use crate::prove::Counterexample;
 use claims::{invariant_span, inverse_span, lock_span, party};
-use show::Show;
+pub(crate) use show::Show;
 
 pub(crate) fn refuted(model: &Model, obligation: Obligation, found: &Counterexample) -> Finding {
-    let mut report = Report { model, show: Show::new(model, &found.inputs), lines: Vec::new() };
+    let mut report =
+        Report { model, show: Show::new(model, &found.inputs), lines: Vec::new(), culprit: None };
     let (headline, span) = report.tell(obligation, &found.violation, &found.inputs[..model.state.len()]);
     for ty in &model.quantified {
         let values: Vec<_> =
@@ -31,7 +32,7 @@ pub(crate) fn refuted(model: &Model, obligation: Obligation, found: &Counterexam
     if let (Some(order), Some(from)) = (report.show.order(), report.lines.first_mut()) {
         *from += &format!(", where {order}");
     }
-    Finding { message: [vec![headline], report.lines].concat().join("\n"), span }
+    Finding { message: [vec![headline], report.lines].concat().join("\n"), span, culprit: report.culprit }
 }
 
 /// What went wrong, and what to do about it.
@@ -73,6 +74,7 @@ struct Report<'a> {
     show: Show<'a>,
     /// All but the headline.
     lines: Vec<String>,
+    culprit: Option<usize>,
 }
 
 impl Report<'_> {
@@ -255,9 +257,10 @@ impl Report<'_> {
         let suspicion = |step: &&Step| {
             let method = &model.methods[step.method];
             let writes_under_read = method.inverse.is_some() && step.locks.iter().all(|lock| lock.mode == 0);
-            (step.locks.is_empty(), writes_under_read, method.locks_read_result())
+            (!method.real.is_inherited, step.locks.is_empty(), writes_under_read, method.locks_read_result())
         };
         let culprit = holders.into_iter().rev().max_by_key(suspicion).unwrap_or(holders[0]);
+        self.culprit = Some(culprit.method);
         (format!("wrong lock: {headline}"), lock_span(&model.methods[culprit.method]))
     }
 }

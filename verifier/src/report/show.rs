@@ -7,7 +7,7 @@ use crate::interp::{HeldLock, Rule, Step, Value};
 use crate::model::{Family, Model, Shape, Type};
 
 /// Knows a letter for each opaque value of a counterexample.
-pub(super) struct Show<'a> {
+pub(crate) struct Show<'a> {
     model: &'a Model,
     /// Sorted, so that within a type the letters follow the order.
     opaque: Vec<Value>,
@@ -16,7 +16,7 @@ pub(super) struct Show<'a> {
 }
 
 impl<'a> Show<'a> {
-    pub(super) fn new(model: &'a Model, inputs: &[Value]) -> Self {
+    pub(crate) fn new(model: &'a Model, inputs: &[Value]) -> Self {
         let mut opaque = BTreeSet::new();
         for input in inputs {
             input.for_each_number(&mut |number| {
@@ -57,11 +57,7 @@ impl<'a> Show<'a> {
     pub(super) fn value(&mut self, value: &Value, ty: &Type) -> String {
         match (value, ty) {
             (Value::Bool(value), _) => value.to_string(),
-            (Value::Int(int, _), _) => match value.bits() {
-                bits if int.bits > 8 && bits == int.highest() => format!("{int}::MAX"),
-                bits if int.bits > 8 && int.signed && bits == int.lowest() => format!("{int}::MIN"),
-                bits => format!("{}{}", if int.is_negative(bits) { "-" } else { "" }, int.magnitude(bits)),
-            },
+            (Value::Int(int, _), _) => int.show(value.bits()),
             (Value::Data(variant, fields), Type::Data(shape, _)) => {
                 let (name, types) = (shape.variant_name(*variant), ty.variants()[*variant]);
                 match shape.field_names(*variant) {
@@ -135,7 +131,7 @@ impl<'a> Show<'a> {
         values.iter().zip(types).map(|(value, ty)| self.value(value, ty)).collect::<Vec<_>>().join(", ")
     }
 
-    pub(super) fn state(&mut self, state: &[Value]) -> String {
+    pub(crate) fn state(&mut self, state: &[Value]) -> String {
         let fields = self
             .model
             .state
@@ -150,7 +146,7 @@ impl<'a> Show<'a> {
         format!("{}({})", method.name, self.list(args, method.params.iter().map(|param| &param.ty)))
     }
 
-    pub(super) fn step(&mut self, step: &Step) -> String {
+    pub(crate) fn step(&mut self, step: &Step) -> String {
         let (mut text, method) = (self.call(step.method, &step.args), &self.model.methods[step.method]);
         for (capture, value) in method.captures.iter().zip(&step.captures) {
             text += &format!(

@@ -211,7 +211,7 @@ impl Collection {
             CollectionOp::Gather => self.gather(terms, ty),
             CollectionOp::Get => return self.get(terms, &args[0]),
             CollectionOp::Inhabited => return Sym::Scalar(self.some_key(terms, self.present)),
-            CollectionOp::Values => Self { ty: ty.clone(), ..self.clone() },
+            CollectionOp::Values | CollectionOp::Relist => Self { ty: ty.clone(), ..self.clone() },
             CollectionOp::Union => {
                 let Sym::Collection(added) = &args[0] else {
                     unreachable!("a collection is extended by another")

@@ -21,7 +21,8 @@ pub(crate) struct Question {
 }
 
 impl Question {
-    pub(crate) fn new(model: &Model, obligation: Obligation) -> Self {
+    /// With a `rival`, which differs in its locks, two calls are blocked needlessly if it does not block them.
+    pub(crate) fn new(model: &Model, obligation: Obligation, rival: Option<&Model>) -> Self {
         let (mut terms, usize, types) = (Terms::new(), Sort::Int(model.usize), obligation.inputs(model));
         let unknown = |ty| {
             Sym::assemble(&mut terms, ty, &mut |terms, sort| terms.unknown(sort, &[]), &mut |terms, ty| {
@@ -29,7 +30,7 @@ impl Question {
             })
         };
         let inputs: Vec<_> = types.iter().map(unknown).collect();
-        let mut goal = Goal { machine: Machine::new(model, &mut terms), given: Vec::new() };
+        let mut goal = Goal { machine: Machine::new(model, &mut terms), rival, given: Vec::new() };
         goal.limit_lengths(&inputs, Collection::is_sequence);
         let formula = goal.formula(obligation, &inputs[..inputs.len() - model.quantified.len()]);
         Self {
@@ -57,6 +58,7 @@ impl Question {
 
 struct Goal<'a> {
     machine: Machine<'a>,
+    rival: Option<&'a Model>,
     given: Vec<Term>,
 }
 
@@ -227,8 +229,15 @@ impl Goal<'_> {
         else {
             return Terms::FALSE;
         };
-        let [a, b] =
-            self.run(state, [(parties[0].callee(model), &a_args), (parties[1].callee(model), &b_args)]);
+        let calls = [(parties[0].callee(model), &a_args[..]), (parties[1].callee(model), &b_args[..])];
+        if let Some(rival) = self.rival {
+            let mut machine = Machine::new(rival, self.machine.terms);
+            machine.state = state.to_vec();
+            let [a, b] = calls.map(|(method, args)| machine.call(method, args));
+            let blocked = conflict(self.machine.terms, rival, &a.locks, &b.locks);
+            self.given.push(self.machine.terms.not(blocked));
+        }
+        let [a, b] = self.run(state, calls);
         let blocked = conflict(
             self.machine.terms,
             model,
@@ -272,7 +281,7 @@ impl Goal<'_> {
 
     /// Whether the other order differs from `a` then `b`, which the machine has just run.
     fn swap_differs(&mut self, state: &[Sym], a: &Call, b: &Call) -> Term {
-        if [a, b].iter().all(|call| !self.machine.model.methods[call.method].effect.expr.assigns_state()) {
+        if [a, b].iter().all(|call| !self.machine.model.methods[call.method].changes()) {
             return Terms::FALSE;
         }
         let outcome = |a: &Call, b: &Call, after: &[Sym]| {

@@ -8,7 +8,7 @@ use crate::Solver;
 use crate::interp::{Rule, Sequence, Table, Value, replay};
 use crate::model::{Family, Type};
 use crate::obligation::Obligation;
-use crate::prove::{Verdict, prove};
+use crate::prove::{Search, Verdict};
 
 /// A larger space of inputs is sampled at even steps.
 const MOST_INPUTS: u128 = 2_000;
@@ -83,7 +83,7 @@ fn whatever_enumeration_refutes_the_verifier_refutes() {
             Obligation::all(&model).into_iter().chain(Obligation::advice(&model).into_iter().take(2))
         {
             let verdicts = Solver::ALL.iter().map(|&solver| {
-                match prove(&model, obligation, solver, model.work_limit / 10) {
+                match Search::new(&model, obligation, solver, model.work_limit / 10).verdict() {
                     Verdict::Proved => 0,
                     Verdict::Refuted(_) | Verdict::Contradictory => 1,
                     Verdict::Undecided(obstacle) => {

@@ -228,6 +228,7 @@ pub(super) const UPDATES: &[(&str, &str)] = &[
     ("log.insert(<Entry<T>>)", "bool"),
     ("log.remove(<Entry<T>>)", "bool"),
     ("log.extend(log.iter().map(|e| Entry { flag: !e.flag, ..e }))", "()"),
+    ("{ seq = seq.iter().map(|e| e.max(<T>)).collect(); }", "()"),
     ("part.swap(<T>)", "Option<T>"),
     ("set.extend(every(|a: T| a < <T>))", "()"),
     ("set.extend(every(|a: T| self.like(a, <T>)))", "()"),

@@ -3,10 +3,11 @@
 #![expect(clippy::all, reason = "the long way round is what is being tested")]
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::ops::{Bound, RangeBounds};
 
 use crate::Solver;
 use crate::obligation::Obligation;
-use crate::prove::{Verdict, prove};
+use crate::prove::{Search, Verdict};
 
 type Set<T> = BTreeSet<T>;
 type Map<K, V> = BTreeMap<K, V>;
@@ -19,7 +20,7 @@ fn assert_means(expression: &str, value: &str) {
             "#[state(n: u8)] #[invariant(({expression}) {relation} {value})] impl C {{}}"
         ));
         for &solver in Solver::ALL {
-            let verdict = prove(&model, Obligation::Initial, solver, model.work_limit);
+            let verdict = Search::new(&model, Obligation::Initial, solver, model.work_limit).verdict();
             let is_right = if holds {
                 matches!(verdict, Verdict::Proved)
             } else {
@@ -62,6 +63,8 @@ fn options_and_patterns() {
         (Some(2u8).and_then(|x| x.checked_sub(3)).unwrap_or_default(), Some(1).unwrap_or(2), Some(4).expect("four")),
         (Some(1).ok_or(2), Some(1).filter(|_| false).ok_or(2).map(|x| x + 1).map_err(|e| e * 3), Some(1).ok_or(2).is_ok_and(|x| x > 1)),
         { let r: Result<u8, bool> = Err(true); (r.ok(), r.err(), r.is_err(), r.unwrap_or(4), r.map_or(1, |x| x), Ok(9) < r) },
+        { let b = (Bound::Excluded(1), Bound::Included(3)); (b.contains(&1), b.contains(&2), b.contains(&3), b.contains(&4)) },
+        { let b = (Bound::Included(1), Bound::Excluded(3)); (b.contains(&0), b.contains(&1), b.contains(&3), (Bound::Unbounded, b.1).contains(&0)) },
         (None < Some(0), Some(2) > Some(1), (1, 9) < (2, 0), (1, true) <= (1, false)),
         { let mut x = Some(1); (x.take(), x.replace(2), x.replace(3), *x.get_or_insert(4), x) },
         { let mut x = (1, (2, 3)); x.1.0 += 5; (std::mem::replace(&mut x.0, 9), std::mem::take(&mut x.1.1), x) },
@@ -102,6 +105,7 @@ fn all_elements_at_once() {
     }
     as_in_rust! {
         { let s = Set::from([-3i8, 2, 100]); (s.iter().sum::<i8>(), s.iter().map(|x| *x as i128).sum::<i128>(), s.iter().map(|x| x % 2).filter(|x| *x == 0).count()) },
+        { let q: Seq<u8> = Seq::from([4u8, 9]).iter().map(|x| x / 2).collect(); (q.len(), q[0], q.back().copied()) },
         { let q = Seq::from([200u8, 200]); (q.iter().fold(1u8, |sum, x| sum.wrapping_add(*x)), q.iter().map(|x| u64::from(*x)).sum::<u64>()) },
         { let m = Map::from([(1, 4), (2, 4)]); let s: Set<i32> = m.values().copied().collect(); (s.len(), m.iter().map(|(k, v)| k * v).sum::<i32>()) },
         { let mut m = Map::from([(1, 4), (2, 5)]); m.extend(m.clone().iter().map(|(k, v)| (k + 1, v * 2))); (m[&1], m[&2], m[&3]) },

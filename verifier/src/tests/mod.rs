@@ -5,6 +5,7 @@ mod enumeration;
 mod forms;
 mod functions;
 mod generator;
+mod inference;
 mod language;
 mod reuse;
 mod sums;
@@ -16,7 +17,7 @@ use crate::{Solver, front, verify};
 /// The last model of the source. A lone item needs no `#[boost]`.
 fn try_model(source: &str) -> syn::Result<Model> {
     let header = if source.contains("#[boost") { "" } else { "#[boost(Wrapper)]" };
-    front::read_file(&format!("{header} {source}"))?.pop().unwrap().1.model
+    front::read_file(&format!("{header} {source}"))?.pop().unwrap().1.draft.map(|draft| draft.model)
 }
 
 /// Each finding, or else each error, must start with the corresponding one of `expected`.

@@ -103,3 +103,52 @@ fn calls_that_multiply_are_refused_quickly() {
         "{errors}"
     );
 }
+
+const FLAG: &str = "#[boost(TxFlag)] #[state(on: bool)] impl Flag {
+    #[model(on)] fn get(&self) -> bool {}
+    #[model(!self.get())] fn is_off(&self) -> bool {}
+}";
+
+#[test]
+fn what_a_base_means_is_not_changed_behind_its_back() {
+    let replaced = format!(
+        "{FLAG} #[boost(W)] #[extends(TxFlag)] impl C {{ #[model(false)] fn get(&self) -> bool {{}} }}"
+    );
+    assert_findings(&replaced, &["the model of `TxFlag` calls its own `get`"]);
+    let other =
+        "#[boost(TxOther)] #[state(n: u8)] impl Other { #[model(n == 0)] fn is_off(&self) -> bool {} }";
+    assert_findings(
+        &format!("{FLAG} {other} #[boost(W)] #[extends(TxFlag, TxOther)] impl C {{}}"),
+        &["two bases have a method `is_off`"],
+    );
+}
+
+#[test]
+fn a_base_that_is_reached_twice_counts_once() {
+    let [left, right] = ["Left", "Right"].map(|name| {
+        format!(
+            "#[boost(Tx{name})] #[extends(TxFlag)] impl {name} {{ #[model(on)] fn {}(&self) -> bool {{}} }}",
+            name.to_lowercase()
+        )
+    });
+    assert_findings(
+        &format!("{FLAG} {left} {right} #[boost(W)] #[extends(TxLeft, TxRight)] impl C {{}}"),
+        &[],
+    );
+}
+
+#[test]
+fn constants_keep_their_types_and_their_owners() {
+    let base = "#[boost(TxBase)] #[state(v: String, bytes: [u8; 1], half: i8 = M >> 1)] impl<const N: u8, const M: i8> Base<N, M> {
+        #[model(((N << 1) as u64, M.wrapping_abs()))] fn numbers(&self) -> (u64, i8) {}
+        #[model(v == Self::NIL)] fn is_nil(&self) -> bool {}
+    }";
+    let claim = |claim: &str| {
+        format!(
+            "{base} #[boost(W)] #[uses(TxBase)] #[state(a: TxBase<200, -3>, b: TxBase<0, 0>)]
+             impl C {{ #[model(assert!({claim}))] fn check(&self) {{}} }}"
+        )
+    };
+    assert_findings(&claim("a.numbers() == (144, 3)"), &[]);
+    assert_findings(&claim("!(a.is_nil() && b.is_nil()) || a.v == b.v"), &["failed side condition:"]);
+}

@@ -109,3 +109,27 @@ fn a_set_that_may_be_infinite_is_not_measured() {
     assert_findings(source, &["with `every` in this model a set may be infinite"]);
     assert_findings(&source.replace("impl<K> C<K>", "impl C").replace('K', "u8"), &[]);
 }
+
+#[test]
+fn a_small_key_type_bounds_a_widened_sum() {
+    let of = |key: &str| {
+        format!(
+            "#[state(all: Set<{key}>)] impl C {{ #[model(all.iter().map(|x| x as u64).sum())] fn sum(&self) -> u64 {{}} }}"
+        )
+    };
+    assert_findings(&of("u32"), &[]);
+    assert_findings(&of("u64"), &["failed side condition:"]);
+}
+
+#[test]
+fn collecting_needs_a_type_wherever_repeats_could_matter() {
+    for model in [
+        "let odd = all.iter().map(|x| x % 2).collect(); odd",
+        "true.then(|| all.iter().map(|x| x % 2).collect()).unwrap()",
+    ] {
+        let source = format!(
+            "#[state(all: Set<u8>)] impl C {{ #[model({model})] fn odd(&self) -> HashSet<u8> {{}} }}"
+        );
+        assert_findings(&source, &["these items may repeat"]);
+    }
+}

@@ -3,7 +3,7 @@
 use syn::ExprMethodCall;
 
 use super::expr::strip;
-use super::{Checker, arithmetic, collections, options, results, variants};
+use super::{Checker, arithmetic, collections, iterators, options, results, variants};
 use crate::front::errors::{bail, count, suggest};
 use crate::model::{Expr, ExprKind, Family, Fault, Shape, Type};
 
@@ -129,6 +129,9 @@ impl Checker<'_> {
             ExprKind::Named(spelling) => spelling.starts_with('"'),
             _ => matches!(&ty, Type::Opaque(opaque) if opaque.name == "String"),
         };
+        if name == "collect" && matches!(ty, Type::Collection(Family::Values, _)) {
+            bail!(call.method, "{}", iterators::COLLECT_INTO_WHAT);
+        }
         if IDENTITIES.contains(&name.as_str()) || name == "to_string" && is_string {
             return expect_arguments(call, 0).map(|()| (ty, Some(receiver)));
         }
@@ -151,6 +154,13 @@ impl Checker<'_> {
             Type::Data(Shape::Result, _) => self.result_method(receiver, call, setup),
             Type::Data(ref shape, _) if variants::is_ordering(shape) => {
                 Self::comparison_method(receiver, call)
+            }
+            Type::Data(Shape::Tuple, ref pair)
+                if let [start @ Type::Data(Shape::Bound, _), end] = &pair[..]
+                    && name == "contains"
+                    && self.types.unify(start, end).is_ok() =>
+            {
+                self.between_bounds(receiver, call, setup).map(Some)
             }
             Type::Bool => self.bool_method(receiver, call, setup),
             _ if self.types.is_integer(&ty) => self.int_method(receiver, call, setup),
@@ -181,7 +191,7 @@ impl Checker<'_> {
     fn unknown_method(&self, ty: &Type, name: &str) -> String {
         let advice = match ty {
             Type::Opaque(_) => {
-                "it is opaque, so it can only be stored and compared; compute what you need of it in a `#[function]`"
+                "it is opaque, so it can only be stored and compared; compute what you need of it in a `#[function]`, or if it is a model, list it in `#[uses]`"
                     .to_owned()
             }
             Type::Collection(family, _) => suggest(name, collections::methods(*family)),

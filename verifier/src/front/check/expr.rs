@@ -5,7 +5,7 @@ use syn::spanned::Spanned;
 use syn::{BinOp, Lit, UnOp};
 
 use super::infer::too_large_a_type;
-use super::iterators::is_collect;
+use super::iterators::collected;
 use super::variants::member_index;
 use super::{Checker, Role, Want};
 use crate::front::errors::bail;
@@ -36,8 +36,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn typed(&mut self, written: &syn::Expr, ty: &Type) -> syn::Result<Expr> {
-        let mut expr = self.value(written)?;
-        if is_collect(written) {
+        let mut expr = self.value(collected(written).unwrap_or(written))?;
+        if collected(written).is_some() {
             expr = self.gather(expr, ty, written)?;
         }
         self.expect(expr, ty, written)
@@ -119,7 +119,10 @@ impl Checker<'_> {
         if matches!(self.role, Role::Lock | Role::Inverse)
             && matches!(written, syn::Expr::Path(path) if path.path.is_ident("auto"))
         {
-            bail!(written, "`auto` is not supported: write out what it stands for");
+            bail!(
+                written,
+                "`auto` stands for the whole attribute: write it alone, or write out what it stands for"
+            );
         }
         if let (Role::Lock, Some(locks)) = (self.role, self.lock(written)?) {
             return Ok(locks);

@@ -38,7 +38,9 @@ impl Checker<'_> {
 
     /// A constant whose value the model cannot see, which is all the same for an opaque one.
     pub(super) fn named(&mut self, written: &impl ToTokens) -> Expr {
-        let spelling = written.to_token_stream().to_string().replace(" :: ", "::");
+        let mut spelling = written.to_token_stream().to_string().replace(" :: ", "::");
+        // One name can mean another constant in each contained model.
+        spelling.insert_str(0, if spelling.starts_with('"') { "" } else { self.prefix });
         Expr::leaf(ExprKind::Named(spelling), &self.types.fresh(), written.span())
     }
 

@@ -8,6 +8,9 @@ use super::expr::{plain_name, strip};
 use crate::front::errors::bail;
 use crate::model::{CollectionOp, Expr, ExprKind, Family, Fault, IntOp, IntType, Literal, Type};
 
+pub(super) const COLLECT_INTO_WHAT: &str = "these items may repeat, so say what they are collected into, as in \
+    `let all: Set<T> = ….collect()`. It can be a set, a map, or the sequence of a mapped one: other items have no order";
+
 impl Checker<'_> {
     /// What iterating over a collection gives, as [`Family::Values`].
     fn items(&mut self, collection: Expr, at: &impl quote::ToTokens) -> syn::Result<Expr> {
@@ -58,12 +61,13 @@ impl Checker<'_> {
                         );
                     }
                 }
+                let always_fits = self.sum_always_fits(&items);
                 let (exact, sum) = self.sum(items, call, setup)?;
                 let bound = |literal| sum.like(literal).with(ExprKind::Cast, [], exact.ty.clone());
                 let overflows =
                     bound(Literal::Max).less(exact.clone()).or(exact.clone().less(bound(Literal::Min)));
                 Ok(match sum.ty {
-                    Type::Int(IntType { bits: 128, .. }) => sum,
+                    Type::Int(int) if int.bits == 128 || always_fits => sum,
                     _ => overflows.faults(Fault::Overflow(IntOp::Add), sum, call.method.span()),
                 })
             }
@@ -79,6 +83,18 @@ impl Checker<'_> {
                 Ok(self.typed(&call.args[0], &sum.ty)?.wrapping(IntOp::Add, sum))
             }
         }
+    }
+
+    /// Whether the items are widened so far that there are too few keys to overflow their type.
+    fn sum_always_fits(&self, items: &Expr) -> bool {
+        let Type::Collection(_, parts) = self.types.resolve(&items.ty) else { return false };
+        let (Some(keys), Type::Int(wide)) = (parts[0].cardinality(), &parts[1]) else { return false };
+        let narrow = self
+            .before_widening(items.clone(), *wide)
+            .map(|(items, _)| self.types.resolve(&items.ty.arguments()[1]));
+        let Some(Type::Int(narrow)) = narrow else { return false };
+        let largest = narrow.highest().max(narrow.lowest());
+        keys.checked_mul(largest).is_some_and(|most| most <= wide.highest())
     }
 
     /// The exact sum, and the same in the type of the items.
@@ -140,7 +156,18 @@ impl Checker<'_> {
             (Type::Collection(Family::Map, parts), Type::Collection(..)) => Some(Type::tuple(parts.to_vec())),
             _ => None,
         };
-        let Some(item) = item else { return Ok(collection) };
+        let Some(item) = item else {
+            return match (&ty, &from) {
+                (Type::Collection(Family::Seq, _), Type::Collection(Family::Values, parts))
+                    if is_mapped_sequence(&collection) =>
+                {
+                    let seq = Type::Collection(Family::Seq, parts.clone());
+                    Ok(collection.with(ExprKind::Collection(CollectionOp::Relist), [], seq))
+                }
+                (_, Type::Collection(Family::Values, _)) => bail!(at, "{COLLECT_INTO_WHAT}"),
+                _ => Ok(collection),
+            };
+        };
         let (mut setup, items) = (Vec::new(), self.items(Expr { ty: from, ..collection }, at)?);
         if self.types.unify(&items.ty.arguments()[1], &item).is_err() {
             let found = self.types.show(&items.ty.arguments()[1]);
@@ -154,8 +181,20 @@ impl Checker<'_> {
     }
 }
 
-pub(super) fn is_collect(written: &syn::Expr) -> bool {
-    matches!(strip(written), syn::Expr::MethodCall(call) if call.method == "collect")
+/// The `items` of `items.collect()`.
+pub(super) fn collected(written: &syn::Expr) -> Option<&syn::Expr> {
+    let syn::Expr::MethodCall(call) = strip(written) else { return None };
+    (call.method == "collect" && call.args.is_empty() && call.turbofish.is_none()).then_some(&call.receiver)
+}
+
+fn is_mapped_sequence(items: &Expr) -> bool {
+    match (&items.kind, &items.args[..]) {
+        (ExprKind::Block, [.., inner]) | (ExprKind::MapValues, [inner, ..]) => is_mapped_sequence(inner),
+        (ExprKind::Collection(CollectionOp::Values), [source]) => {
+            matches!(source.ty, Type::Collection(Family::Seq, _))
+        }
+        _ => false,
+    }
 }
 
 /// `u64::wrapping_add`, or `|a, b| a.wrapping_add(b)`.

@@ -215,18 +215,19 @@ impl Checker<'_> {
             }
             return Ok(expr);
         }
-        // Collecting the result into another kind of collection is judged below.
-        let mut body = body.to_vec();
-        if let Some(Stmt::Expr(syn::Expr::MethodCall(last), None)) = body.last_mut()
-            && last.method == "collect"
+        // Collecting the result goes by the method's type.
+        let (mut items, last) = (body.to_vec(), body.last());
+        let mut is_collected = false;
+        if let Some(Stmt::Expr(last, None)) = items.last_mut()
+            && let syn::Expr::MethodCall(call) = last
+            && call.method == "collect"
+            && call.args.is_empty()
         {
-            last.turbofish = None;
+            (*last, is_collected) = ((*call.receiver).clone(), true);
         }
-        let mut expr = self.block(&body, Want::Value, span)?;
-        if let Some(Stmt::Expr(last, None)) = body.last()
-            && (iterators::is_collect(last) || matches!(expr.ty, Type::Collection(Family::Values, _)))
-        {
-            expr = self.gather(expr, returns, last)?;
+        let mut expr = self.block(&items, Want::Value, span)?;
+        if is_collected || matches!(expr.ty, Type::Collection(Family::Values, _)) {
+            expr = self.gather(expr, returns, &last)?;
         }
         let listed = match (self.types.resolve(&expr.ty), returns) {
             (Type::Collection(Family::Set, parts), Type::Collection(Family::Seq, seq)) => parts[0] == seq[1],

@@ -119,6 +119,23 @@ impl Checker<'_> {
         Ok((Extent::Point, vec![key]))
     }
 
+    /// `bounds.contains(key)`, for a pair of `Bound`s that is free to copy.
+    pub(super) fn between_bounds(
+        &mut self,
+        pair: Expr,
+        call: &syn::ExprMethodCall,
+        setup: &mut Vec<Expr>,
+    ) -> syn::Result<Expr> {
+        let [start, end] = ends(pair);
+        let [key] = self.arguments(call, [&start.ty.arguments()[0]], setup)?;
+        let admits = |bound: Expr, before: fn(Expr, Expr) -> Expr| {
+            let [included, excluded] = [INCLUDED, EXCLUDED].map(|variant| bound.clone().field(variant, 0));
+            let unless_included = bound.clone().is(UNBOUNDED).or(before(excluded, key.clone()));
+            bound.is(INCLUDED).choose(before(key.clone(), included).not(), unless_included)
+        };
+        Ok(admits(start, Expr::less).and(admits(end, |a, b| b.less(a))))
+    }
+
     /// The two bounds of a range of keys, written as a range or as a pair of `Bound`s.
     pub(super) fn bounds(&mut self, written: &syn::Expr, key: &Type) -> syn::Result<[Expr; 2]> {
         let bound = key.clone().bound();

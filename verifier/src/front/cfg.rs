@@ -1,17 +1,15 @@
-//! Lets the compiler settle `cfg` and `cfg_attr` on methods, which a macro sees unevaluated.
-//!
-//! The impl is emitted twice, under a condition and under its opposite, each time with `#[boost]`
-//! again and that condition resolved. So the verifier sees just the methods that are compiled.
+//! Takes `cfg` and `cfg_attr` off methods, one condition at a time, since they arrive unevaluated.
 
 use proc_macro2::{TokenStream, TokenTree};
-use quote::{ToTokens, quote};
+use quote::ToTokens;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Meta, Token};
-use txboost_verifier::front::{Item, MethodMut, is_modelling};
 
-/// `None` if no condition is left that matters to the model.
-pub(crate) fn split(item: &mut Item, boost: &TokenStream) -> Option<TokenStream> {
+use super::{Item, MethodMut, is_modelling};
+
+/// A condition that matters to the model, with the item as it is where that holds, and where it does not.
+pub fn split_by_cfg(item: &mut Item) -> Option<(TokenStream, [Item; 2])> {
     let mut first = None;
     item.retain_methods(|MethodMut { attrs, .. }| {
         if first.is_none() && attrs.iter().any(|it| is_modelling(it) || it.path().is_ident("cfg_attr")) {
@@ -20,12 +18,12 @@ pub(crate) fn split(item: &mut Item, boost: &TokenStream) -> Option<TokenStream>
         true
     });
     let (condition, _) = first?;
-    let [holds, fails] = [true, false].map(|holds| {
+    let cases = [true, false].map(|holds| {
         let mut item = item.clone();
         item.retain_methods(|method| resolve(method.attrs, &condition.to_string(), holds));
         item
     });
-    Some(quote!(#[cfg(#condition)] #[#boost] #holds #[cfg(not(#condition))] #[#boost] #fails))
+    Some((condition, cases))
 }
 
 /// The condition of a `cfg`, or of a `cfg_attr` together with its attributes.

@@ -1,0 +1,77 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, ValueEnum};
+use txboost_verifier::Solver;
+
+use crate::outcome::Problem;
+
+const STATUSES: &str = "Exit status: 0 holds, 1 refuted, 2 bad input, 3 undecided.";
+
+/// Verifies `#[boost]` models, and infers their locks and inverses, without building anything.
+#[derive(Parser)]
+#[command(name = "cargo-txboost", bin_name = "cargo txboost", version, after_help = STATUSES)]
+pub(crate) enum Command {
+    /// Prove every obligation, and show when each pair of methods conflicts
+    #[command(after_help = STATUSES)]
+    Verify(Verify),
+    /// Find conflict conditions, locks and inverses, as attributes to paste
+    #[command(after_help = STATUSES)]
+    Infer(Input),
+}
+
+#[derive(Args)]
+pub(crate) struct Input {
+    /// Source files, folders, packages or workspaces [default: the current package]
+    #[arg(value_name = "PATH")]
+    pub(crate) paths: Vec<PathBuf>,
+    /// Only the wrappers of this name; may be repeated
+    #[arg(long = "type", value_name = "NAME")]
+    pub(crate) types: Vec<String>,
+    /// The SAT solver that proves the obligations
+    #[arg(long, value_enum, default_value_t = SolverName::Batsat)]
+    solver: SolverName,
+    /// Print one JSON object in place of text
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Verify {
+    #[command(flatten)]
+    pub(crate) input: Input,
+    /// Also write the matrices as one self-contained page
+    #[arg(long, value_name = "FILE")]
+    pub(crate) html: Option<PathBuf>,
+    /// Print nothing but the clauses of the question with this number, as DIMACS
+    #[arg(long, value_name = "NUMBER", conflicts_with_all = ["html", "json"])]
+    pub(crate) dimacs: Option<usize>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SolverName {
+    Batsat,
+    Minisat,
+}
+
+impl Command {
+    /// Cargo passes the subcommand's name first; a direct call does not.
+    pub(crate) fn from_env() -> Self {
+        let args = std::env::args_os().enumerate().filter(|(at, arg)| *at != 1 || arg != "txboost");
+        Self::parse_from(args.map(|(_, arg)| arg))
+    }
+}
+
+impl Input {
+    pub(crate) fn solver(&self) -> Result<Solver, Problem> {
+        let wanted = match self.solver {
+            SolverName::Batsat => "BatSat",
+            SolverName::Minisat => "MiniSat",
+        };
+        let found = Solver::ALL.iter().find(|solver| format!("{solver:?}") == wanted);
+        found
+            .copied()
+            .ok_or_else(|| format!("this build has no {wanted}: install it with `--features minisat`").into())
+    }
+}
