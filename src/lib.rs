@@ -51,4 +51,5 @@ pub mod plumbing {
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/tutorial.md")]
+#[doc = include_str!("../docs/inference.md")]
 struct Manual;

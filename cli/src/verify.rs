@@ -53,8 +53,8 @@ pub(crate) struct Pair {
     pub(crate) locks: Locks,
     /// Calls that the locks misjudge.
     pub(crate) witness: Option<String>,
-    /// A lock for each of the two methods.
-    pub(crate) tighter: Option<[String; 2]>,
+    /// A new lock for each of the two methods that needs one.
+    pub(crate) tighter: Option<[Option<String>; 2]>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]

@@ -100,7 +100,7 @@ fn verify_shows_each_pair_with_its_condition_and_a_tighter_lock() {
         "locks": "loose",
         "witness": "from members = {}\n  insert(a) -> true; contains(b) -> false\n  contains(b) -> false; insert(a) -> true\n\
                     `insert` holds write(a) and `contains` holds read(..), which conflict",
-        "tighter": ["#[lock(write(x))]", "#[lock(read(x))]"],
+        "tighter": [null, "#[lock(read(x))]"],
     });
     assert_eq!(on(SET, "verify a.rs --json").json()["types"][0]["pairs"][1], pair);
 }

@@ -36,9 +36,8 @@ impl Tags {
     fn capture(&self) { todo!() }
 
     #[model()]
-    #[lock(auto)]
-    #[inverse(auto)]
-    fn inferred(&self) { todo!() }
+    #[lock(auto, read(..))]
+    fn half_inferred(&self) { todo!() }
 }
 
 fn main() {}

@@ -16,8 +16,9 @@ pub enum Tightness {
         /// Such calls, in several lines.
         witness: String,
         /// Locks for the two methods that let those calls through, and block no others, if inference
-        /// has any. They are proved together with what it gives the other methods.
-        tighter: Option<[String; 2]>,
+        /// has any. They are proved together with what it gives the other methods. One that stays
+        /// as it is is `None`.
+        tighter: Option<[Option<String>; 2]>,
     },
     /// Neither was shown.
     Undecided,
@@ -65,7 +66,7 @@ impl<'a> Survey<'a> {
         tightness
     }
 
-    fn tighter(&mut self, [a, b]: [usize; 2]) -> Option<(String, [String; 2])> {
+    fn tighter(&mut self, [a, b]: [usize; 2]) -> Option<(String, [Option<String>; 2])> {
         let find =
             || infer::afresh(self.draft, false).ok().filter(|it| verify(&it.model, self.solver).is_empty());
         let Completed { model, inferred, .. } = self.narrowest.get_or_init(find).as_ref()?;
@@ -77,9 +78,19 @@ impl<'a> Survey<'a> {
         let mut examiner = Examiner::new(model, self.solver);
         let blocks_no_more =
             |&order| matches!(examiner.compare(&self.completed.model, order).verdict, Verdict::Proved);
-        let locks = [a, b].map(|method| match &*inferred.locks[&method] {
-            "" => "no lock".to_owned(),
-            locks => format!("#[lock({locks})]"),
+        let locks = [a, b].map(|method| match &inferred.locks[&method] {
+            locks
+                if self
+                    .completed
+                    .inferred
+                    .locks
+                    .get(&method)
+                    .map_or(self.draft.has_locks(method, locks), |own| own == locks) =>
+            {
+                None
+            }
+            locks if locks.is_empty() => Some("no lock".to_owned()),
+            locks => Some(format!("#[lock({locks})]")),
         });
         orders.iter().all(blocks_no_more).then_some((witness, locks))
     }

@@ -51,7 +51,8 @@ impl Pair {
 
     /// Each method once, with its tighter lock.
     pub(super) fn tighter_locks(&self) -> Vec<(&String, &String)> {
-        let mut locks: Vec<_> = self.methods.iter().zip(self.tighter.iter().flatten()).collect();
+        let locks = self.methods.iter().zip(self.tighter.iter().flatten());
+        let mut locks: Vec<_> = locks.filter_map(|(method, lock)| Some((method, lock.as_ref()?))).collect();
         locks.dedup();
         locks
     }

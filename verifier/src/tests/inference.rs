@@ -311,7 +311,7 @@ fn a_loose_lock_comes_with_a_tighter_one_where_there_is_one() {
     let mut survey = Survey::new(&draft, &completed, Solver::default());
     let Tightness::Loose { witness, tighter } = survey.tightness([0, 2]) else { panic!() };
     assert!(witness.starts_with("from s = {}\n  add(a) -> true; contains(b) -> false"), "{witness}");
-    assert_eq!(tighter.unwrap(), ["#[lock(write(x))]", "#[lock(read(x))]"]);
+    assert_eq!(tighter.unwrap(), [None, Some("#[lock(read(x))]".to_owned())]);
     assert!(matches!(survey.tightness([0, 0]), Tightness::Loose { tighter: None, .. }));
     assert!(matches!(survey.tightness([0, 1]), Tightness::Tight));
 }
