@@ -68,7 +68,8 @@ impl Agency {
                 assert_eq!(self.rooms.get(tx, &city)?, Some(ROOMS - travellers));
                 assert_eq!(self.cars.get(tx, &city)?, Some(CARS - drivers));
             }
-            assert_eq!(self.revenue.get(tx)?, trips.values().map(price).sum());
+            let paid: i64 = trips.values().map(price).sum();
+            assert_eq!(self.revenue.get(tx)?, paid);
             Ok(trips.len())
         })
     }

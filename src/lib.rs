@@ -40,11 +40,36 @@ pub use txboost_runtime::{
     try_atomically_until,
 };
 
+#[cfg(feature = "check")]
+pub mod check {
+    #![doc = include_str!("../docs/checking.md")]
+
+    pub use txboost_checker::{Check, Failure, Sample, all, history, schedules};
+}
+
 /// What the code that `#[boost]` generates calls. No part of the stable interface.
 #[doc(hidden)]
 pub mod plumbing {
+    #[cfg(feature = "check")]
+    pub use txboost_checker::plumbing as check;
+
+    pub use crate::__txboost_when_checking as when_checking;
     pub use txboost_macros::verify_for_pointer_width;
     pub use txboost_runtime::plumbing::*;
+}
+
+#[cfg(feature = "check")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __txboost_when_checking {
+    ($($item:tt)*) => { $($item)* };
+}
+
+#[cfg(not(feature = "check"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __txboost_when_checking {
+    ($($item:tt)*) => {};
 }
 
 /// Has the tests compile the examples of the other pages.

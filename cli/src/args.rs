@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, ValueEnum};
+use txboost_checker::history::Limits;
 use txboost_verifier::Solver;
 
 use crate::outcome::Problem;
 
 const STATUSES: &str = "Exit status: 0 holds, 1 refuted, 2 bad input, 3 undecided.";
 
-/// Verifies `#[boost]` models, and infers their locks and inverses, without building anything.
+/// Verifies `#[boost]` models, infers their locks and inverses, and checks recorded histories.
 #[derive(Parser)]
 #[command(name = "cargo-txboost", bin_name = "cargo txboost", version, after_help = STATUSES)]
 pub(crate) enum Command {
@@ -19,6 +20,9 @@ pub(crate) enum Command {
     /// Find conflict conditions, locks and inverses, as attributes to paste
     #[command(after_help = STATUSES)]
     Infer(Input),
+    /// Decide whether a recorded history is linearizable
+    #[command(after_help = STATUSES)]
+    History(History),
 }
 
 #[derive(Args)]
@@ -47,6 +51,30 @@ pub(crate) struct Verify {
     /// Print nothing but the clauses of the question with this number, as DIMACS
     #[arg(long, value_name = "NUMBER", conflicts_with_all = ["html", "json"])]
     pub(crate) dimacs: Option<usize>,
+}
+
+#[derive(Args)]
+pub(crate) struct History {
+    /// JSON lines, Jepsen's log or EDN, or `[id] call add(1)` lines
+    pub(crate) file: PathBuf,
+    /// etcd-register, cas-register, kv, queue or stack; with --source, the name of a `#[boost]` wrapper
+    #[arg(long, value_name = "NAME")]
+    pub(crate) model: String,
+    /// The file, folder or package that has the `#[boost]` item
+    #[arg(long, value_name = "PATH")]
+    pub(crate) source: Option<PathBuf>,
+    /// Give up after this many steps of search
+    #[arg(long, value_name = "NUMBER", default_value_t = Limits::default().steps)]
+    pub(crate) steps: u64,
+    /// Give up when the search needs about this many MiB
+    #[arg(long, value_name = "MIB", default_value_t = Limits::default().bytes >> 20)]
+    pub(crate) memory: usize,
+    /// Also draw the timeline, as one self-contained page
+    #[arg(long, value_name = "FILE")]
+    pub(crate) html: Option<PathBuf>,
+    /// Print one JSON object in place of text
+    #[arg(long)]
+    pub(crate) json: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -62,7 +62,7 @@ pub(crate) fn pairs(model: &Model) -> Vec<[usize; 2]> {
 
 pub(crate) fn run(input: &Input) -> Result<Status, Problem> {
     let (solver, mut reports) = (input.solver()?, Vec::new());
-    for subject in &source::subjects(input)? {
+    for subject in &source::subjects(&input.paths, &input.types)? {
         let report = report(subject, solver);
         if !input.json {
             output::text::inferred(&report);

@@ -1,6 +1,7 @@
 //! `cargo txboost`: arguments and output around the verifier.
 
 mod args;
+mod history;
 mod infer;
 mod outcome;
 mod output;
@@ -26,9 +27,10 @@ fn main() -> ExitCode {
 }
 
 fn run(command: &Command) -> Status {
-    let (outcome, input) = match command {
-        Command::Verify(args) => (verify::run(args), &args.input),
-        Command::Infer(input) => (infer::run(input), input),
+    let (outcome, as_json) = match command {
+        Command::Verify(args) => (verify::run(args), args.input.json),
+        Command::Infer(input) => (infer::run(input), input.json),
+        Command::History(args) => (history::run(args), args.json),
     };
-    outcome.unwrap_or_else(|problem| output::complain(&problem, input.json))
+    outcome.unwrap_or_else(|problem| output::complain(&problem, as_json))
 }

@@ -77,7 +77,7 @@ impl Report {
 }
 
 pub(crate) fn run(args: &Verify) -> Result<Status, Problem> {
-    let (solver, subjects) = (args.input.solver()?, source::subjects(&args.input)?);
+    let (solver, subjects) = (args.input.solver()?, source::subjects(&args.input.paths, &args.input.types)?);
     if let Some(number) = args.dimacs {
         return dimacs(&subjects, number, solver);
     }
@@ -91,8 +91,7 @@ pub(crate) fn run(args: &Verify) -> Result<Status, Problem> {
         reports.push(report);
     }
     if let Some(path) = &args.html {
-        let cannot = |error| format!("cannot write `{}`: {error}", path.display());
-        std::fs::write(path, output::html::page(&reports)).map_err(cannot)?;
+        output::html::write(path, &output::html::page(&reports))?;
     }
     Ok(output::conclude(reports.iter().map(|report| report.status), args.input.json.then_some(&reports)))
 }
@@ -222,6 +221,11 @@ fn dimacs(subjects: &[Subject], wanted: usize, solver: Solver) -> Result<Status,
                 return Ok(Status::Holds);
             }
         }
+    }
+    if let Some(error) =
+        subjects.iter().find_map(|subject| subject.errors(&complete(subject).err()?).into_iter().next())
+    {
+        return Err(error);
     }
     Err(format!(
         "there is no question {wanted}: they are numbered from 1 to {number}, as `verify` lists them"

@@ -268,3 +268,90 @@ fn a_question_as_dimacs_has_a_model_just_if_it_is_refuted() {
     }
     on(SET, "verify a.rs --dimacs 99").is_refused_with("there is no question 99");
 }
+
+#[test]
+fn no_item_is_passed_over_in_silence() {
+    let wrong = SET.replace("write(x)", "read(x)").replace("TxTags", "TxWrong");
+    let aliased =
+        format!("{SET}{}use txboost::boost as boosted;", wrong.replace("txboost::boost", "boosted"));
+    let folder = folder(&[
+        ("aliased.rs", &aliased),
+        ("wrong.in", &wrong),
+        ("including.rs", &format!("{SET}mod inner {{ include!(\"wrong.in\"); }}")),
+        ("circle.rs", "include!(\"circle.rs\");"),
+        ("hidden.rs", &format!("{SET}cfg_if! {{ if #[cfg(unix)] {{ mod wrong; }} }}")),
+        ("misplaced.rs", &format!("{SET}#[boost(TxS)] struct S;")),
+        ("table.rs", &format!("{SET}const T: &[u64] = &[{}];", "1 << 2, 1 | 2,".repeat(12_000))),
+    ]);
+    for (file, status, words) in [
+        ("aliased.rs", 1, "wrong lock:"),
+        ("including.rs", 1, "wrong lock:"),
+        ("circle.rs", 2, "includes itself"),
+        ("hidden.rs", 0, "warning: a `#[boost]` item that this macro brings in"),
+        ("misplaced.rs", 2, "goes on an impl block or a trait"),
+        ("table.rs", 0, "1 of 1 proved"),
+    ] {
+        let run = run_with(folder.path(), &format!("verify {file}"), &[]);
+        assert!(run.status == status && run.err.contains(words), "{file}: {}", run.err);
+    }
+}
+
+#[test]
+fn a_page_never_replaces_a_source_file() {
+    let folder = folder(&[("a.rs", SET), ("b.rs", SET)]);
+    assert_eq!(run_with(folder.path(), "verify --html a.rs b.rs", &[]).status, 2);
+    assert_eq!(std::fs::read_to_string(folder.path().join("a.rs")).unwrap(), SET);
+}
+
+#[test]
+fn dimacs_shows_the_error_in_a_model() {
+    let folder = folder(&[("a.rs", &SET.replace("members.contains", "membres.contains"))]);
+    let run = run_with(folder.path(), "verify --dimacs 1 a.rs", &[]);
+    assert!(run.status == 2 && run.err.contains("membres"), "{}", run.err);
+}
+
+const STALE: &str = r#"{"process": 0, "type": "invoke", "f": "insert", "value": "<b>"}
+{"process": 0, "type": "ok", "value": true}
+{"process": 1, "type": "invoke", "f": "contains", "value": "<b>"}
+{"process": 1, "type": "ok", "value": false}
+"#;
+
+#[test]
+fn a_history_is_held_to_a_boosted_model_and_drawn() {
+    let folder = folder(&[("tags.rs", SET), ("stale", STALE), ("fresh", &STALE.replace("false", "true"))]);
+    let run =
+        |rest: &str| run_with(folder.path(), &format!("history --model TxTags --source tags.rs {rest}"), &[]);
+    assert_eq!(run("fresh").status, 0);
+    assert_eq!(run("fresh --steps 1").status, 3);
+    let stale = run("stale --html page.html");
+    assert!(
+        stale.status == 1 && stale.out.contains("any order:\n    line 3, process 1: contains"),
+        "{}",
+        stale.out
+    );
+    let page = std::fs::read_to_string(folder.path().join("page.html")).unwrap();
+    assert!(page.contains("call wrong") && page.contains("&lt;b&gt;") && !page.contains("<b>&quot;"));
+    let report: Value = serde_json::from_str(&run("stale --json").out).unwrap();
+    assert_eq!(
+        report["violation"]["prefix"],
+        json!([{ "line": 1, "process": "0", "call": "insert(\"<b>\") -> true" }])
+    );
+}
+
+#[test]
+fn a_bad_history_or_model_gives_status_2() {
+    let folder = folder(&[("tags.rs", SET), ("stale", STALE), ("odd", &STALE.replace("false", "7"))]);
+    for (args, words) in [
+        ("absent --model kv", "cannot read `absent`"),
+        ("stale --model TxTags", "add `--source PATH`"),
+        ("stale --model kv", "line 1: `insert"),
+        (
+            "odd --model TxTags --source tags.rs",
+            "line 4: `contains(\"<b>\") -> 7`: the result must be a `bool`",
+        ),
+        ("tags.rs --model kv", "line "),
+    ] {
+        let run = run_with(folder.path(), &format!("history {args}"), &[]);
+        assert!(run.status == 2 && run.err.contains(words), "{args}: {}", run.err);
+    }
+}

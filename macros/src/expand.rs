@@ -39,10 +39,11 @@ pub(crate) fn boost(written_options: TokenStream, written: TokenStream) -> Token
         Visibility::Public(_) if options.bare => &parse_quote!(pub(crate)),
         written => written,
     };
-    let offer = share::offer(reach, &options.name, &item.outline());
+    let outline = item.outline();
+    let offer = share::offer(reach, &options.name, &outline);
     let mut boosted = front::read(&options, item, 64);
     let (completed, errors) = check(&boosted.draft);
-    let wrapper = wrapper::generate(&options, &boosted, completed.as_ref(), &txboost);
+    let wrapper = wrapper::generate(&options, &boosted, completed.as_ref(), &outline, &txboost);
     // An impl's doc comment has moved to the wrapper.
     if let Item::Impl(item) = &mut boosted.item {
         item.attrs.retain(|attribute| !attribute.path().is_ident("doc"));

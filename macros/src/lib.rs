@@ -2,6 +2,7 @@
 
 mod code;
 mod expand;
+mod harness;
 mod lock_plan;
 mod method;
 mod paths;

@@ -24,7 +24,7 @@ impl Subject {
                 let written: Vec<_> =
                     item.attrs.iter().filter(|attribute| attribute.path().is_ident("doc")).collect();
                 let raw = item.self_ty.to_token_stream().to_string().replace(' ', "");
-                let summary = format!("A `{raw}` whose methods run in transactions.");
+                let summary = format!("`{raw}`, with methods that run in transactions.");
                 let docs = if written.is_empty() { quote!(#[doc = #summary]) } else { quote!(#(#written)*) };
                 let raw = &*item.self_ty;
                 Self { raw: raw.clone(), path: quote!(<#raw>), generics, marker: None, docs }
@@ -46,6 +46,13 @@ impl Subject {
                 }
             }
         }
+    }
+
+    /// Bounds that let an undo record outlive every borrow of the wrapper.
+    pub(crate) fn lasting(&self) -> TokenStream {
+        let types = self.generics.type_params().map(|param| &param.ident);
+        let lifetimes = self.generics.lifetimes().map(|param| &param.lifetime);
+        quote!(#(#types: 'static,)* #(#lifetimes: 'static,)*)
     }
 
     /// In the user's item, `Self` is the collection and not the wrapper.

@@ -8,9 +8,9 @@ use txboost_verifier::infer::Completed;
 
 use crate::code::Code;
 use crate::lock_plan::LockPlan;
-use crate::method;
 use crate::paths::{hidden, owned_type};
 use crate::subject::Subject;
+use crate::{harness, method};
 
 /// The attributes of a method that its wrapper has too.
 const CARRIED: [&str; 3] = ["doc", "deprecated", "allow"];
@@ -21,6 +21,7 @@ pub(crate) fn generate(
     options: &Options,
     boosted: &Boosted,
     completed: Option<&Completed>,
+    outline: &TokenStream,
     txboost: &TokenStream,
 ) -> TokenStream {
     let (Options { visibility, name, .. }, subject, plumbing) =
@@ -44,10 +45,11 @@ pub(crate) fn generate(
     let impl_generics = subject.without_self(impl_generics.into_token_stream());
     let bounds = bounds.into_iter().flat_map(|clause| &clause.predicates);
     let bounds = subject.without_self(quote!(where #(#bounds,)*));
-    // An undo record may outlive every borrow of the wrapper.
-    let types = subject.generics.type_params().map(|param| &param.ident);
-    let lifetimes = subject.generics.lifetimes().map(|param| &param.lifetime);
-    let lasting = quote!(#(#types: 'static,)* #(#lifetimes: 'static,)*);
+    let lasting = subject.lasting();
+    let harness = code.filter(|_| !boosted.checks.is_empty()).map(|code| {
+        let source = format!("#[boost({name}, work_limit = {})] {outline}", options.work_limit);
+        harness::generate(&code, &subject, name, &source, &boosted.checks)
+    });
 
     let methods = boosted.wrapped.iter().map(|head| {
         let inferred = completed.and_then(|Completed { model, inferred, .. }| {
@@ -106,6 +108,7 @@ pub(crate) fn generate(
         }
 
         #debug
+        #harness
     }
 }
 

@@ -16,6 +16,7 @@ struct Raw<T>(Mutex<T>);
 /// ```
 #[boost(TxCell, bare, crate = crate)]
 #[state(content: T)]
+#[cfg_attr(test, check(TxCell::new("start".to_owned()).into_raw()))]
 impl<T: Clone> Raw<T> {
     /// A clone of the value.
     #[model(content)]

@@ -18,6 +18,7 @@ struct Raw(AtomicI64);
 #[boost(TxCounter, bare, crate = crate)]
 #[state(total: i64)]
 #[mode(add, shares = [add])]
+#[cfg_attr(test, check(TxCounter::new().into_raw()))]
 impl Raw {
     /// Adds to the total. It does not return the total, which would stop additions commuting.
     #[model(total = total.wrapping_add(amount))]

@@ -21,6 +21,7 @@ struct Raw<K, V>(Shards<K, V>);
 /// ```
 #[boost(TxMap, bare, crate = crate)]
 #[state(entries: Map<K, V>)]
+#[cfg_attr(test, check(TxMap::<String, u32>::new().into_raw()))]
 impl<K: Hash + Eq + Clone, V: Clone> Raw<K, V> {
     /// A clone of the key's value.
     #[model(entries.get(key))]

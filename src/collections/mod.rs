@@ -92,3 +92,9 @@ macro_rules! std_habits {
     };
 }
 use std_habits;
+
+/// Registered for this crate's own tests alone, so that users' checks do not go through them.
+#[test]
+fn each_does_what_its_model_says() {
+    crate::check::all();
+}

@@ -28,6 +28,7 @@ fn pairs<K: Clone, V: Clone>(row: &Row<K, V>) -> Vec<(K, V)> {
 /// ```
 #[boost(TxMultiMap, bare, crate = crate)]
 #[state(all: Set<(K, V)>)]
+#[cfg_attr(test, check(TxMultiMap::<u32, i8>::new().into_raw()))]
 impl<K: Hash + Eq + Clone, V: Hash + Eq + Clone> Raw<K, V> {
     /// Whether the key has this value.
     #[model(all.contains((key, value)))]

@@ -23,6 +23,7 @@ struct Raw<T>(Shards<T, usize>);
 #[state(counts: Map<T, usize>, total: usize)]
 #[invariant(counts.values().all(|count| count != 0))]
 #[mode(add, shares = [add])]
+#[cfg_attr(test, check(TxMultiSet::<u16>::new().into_raw()))]
 impl<T: Hash + Eq + Clone> Raw<T> {
     /// How often the value is in it.
     #[model(counts.get(value).unwrap_or(0))]

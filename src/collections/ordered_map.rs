@@ -24,6 +24,7 @@ struct Raw<K, V>(Tree<K, V>);
 /// ```
 #[boost(TxOrderedMap, bare, crate = crate)]
 #[state(entries: Map<K, V>)]
+#[cfg_attr(test, check(TxOrderedMap::<i32, String>::new().into_raw()))]
 impl<K: Ord + Clone, V: Clone> Raw<K, V> {
     /// A clone of the key's value.
     #[model(entries.get(key))]

@@ -26,6 +26,7 @@ fn member<T: Clone>((member, ()): &(T, ())) -> T {
 /// ```
 #[boost(TxOrderedSet, bare, crate = crate)]
 #[state(members: Set<T>)]
+#[cfg_attr(test, check(TxOrderedSet::<String>::new().into_raw()))]
 impl<T: Ord + Clone> Raw<T> {
     /// Whether the value is a member.
     #[model(members.contains(value))]

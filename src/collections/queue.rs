@@ -19,6 +19,7 @@ struct Raw<T>(Mutex<VecDeque<T>>);
 /// ```
 #[boost(TxQueue, bare, crate = crate)]
 #[state(items: Seq<T>)]
+#[cfg_attr(test, check(TxQueue::<u32>::new().into_raw()))]
 impl<T: Clone> Raw<T> {
     fn items(&self) -> MutexGuard<'_, VecDeque<T>> {
         unpoisoned(self.0.lock())

@@ -18,6 +18,7 @@ struct Raw<T>(Shards<T, ()>);
 /// ```
 #[boost(TxSet, bare, crate = crate)]
 #[state(members: Set<T>)]
+#[cfg_attr(test, check(TxSet::<u64>::new().into_raw()))]
 impl<T: Hash + Eq + Clone> Raw<T> {
     /// Whether the value is a member.
     #[model(members.contains(value))]

@@ -83,8 +83,10 @@ impl<K: Hash + Eq, V> Shards<K, V> {
         self.tables().map(|table| table.len()).sum()
     }
 
+    /// It wraps, as counts do.
     pub(super) fn sum(&self, size: impl Fn(&V) -> usize) -> usize {
-        self.tables().map(|table| table.iter().map(|(_, value)| size(value)).sum::<usize>()).sum()
+        self.tables()
+            .fold(0, |sum, table| table.iter().map(|(_, value)| size(value)).fold(sum, usize::wrapping_add))
     }
 
     pub(super) fn collect<Part: IntoIterator, All: Default + Extend<Part::Item>>(

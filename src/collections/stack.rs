@@ -15,6 +15,7 @@ struct Raw<T>(Mutex<Vec<T>>);
 /// ```
 #[boost(TxStack, bare, crate = crate)]
 #[state(items: Seq<T>)]
+#[cfg_attr(test, check(TxStack::<u32>::new().into_raw()))]
 impl<T: Clone> Raw<T> {
     fn items(&self) -> MutexGuard<'_, Vec<T>> {
         unpoisoned(self.0.lock())

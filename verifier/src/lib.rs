@@ -21,6 +21,7 @@ mod symbolic;
 mod tests;
 
 pub use examine::{Examination, Examiner, Finding, Verdict, advise, verify};
+pub use interp::{Datum, Functions, Outcome, Runner, State};
 pub use logic::Solver;
 pub use obligation::{Obligation, Party};
 pub use survey::{Survey, Tightness};

@@ -1,33 +1,54 @@
-//! The matrices as one page, with no scripts and nothing to fetch.
+//! Pages with no scripts and nothing to fetch, and the one with the matrices.
 
-use annotate_snippets::Renderer;
+use std::path::Path;
+
+use annotate_snippets::{Level, Renderer};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::render;
 use super::words::MARKS;
-use crate::outcome::Status;
+use crate::outcome::{Problem, Status};
 use crate::verify::{Pair, Report};
 
-pub(crate) fn page(reports: &[Report]) -> String {
+/// Overwrites only a page: `--html *.rs` without a name for it would destroy a source file.
+pub(crate) fn write(path: &Path, page: &str) -> Result<(), Problem> {
+    let is_page =
+        path.extension().is_some_and(|it| it.eq_ignore_ascii_case("html") || it.eq_ignore_ascii_case("htm"));
+    if !is_page && path.metadata().is_ok_and(|it| it.is_file() && it.len() > 0) {
+        return Err(format!(
+            "`--html` will not overwrite `{}`, whose name does not end in `.html`",
+            path.display()
+        )
+        .into());
+    }
+    std::fs::write(path, page).map_err(|error| format!("cannot write `{}`: {error}", path.display()).into())
+}
+
+pub(super) fn document(title: &str, body: &Markup) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                title { "txboost: conflicts and locks" }
+                title { "txboost: " (title) }
                 style { (PreEscaped(include_str!("page.css"))) }
             }
-            body {
-                h1 { "Conflicts and locks" }
-                ul.legend {
-                    @for mark in &MARKS { li { span class={ "cell " (mark.class) } { (mark.symbol) } (mark.meaning) } }
-                }
-                @for (at, report) in reports.iter().enumerate() { (section(at, report)) }
-            }
+            body { (body) }
         }
     };
     page.into_string()
+}
+
+pub(crate) fn page(reports: &[Report]) -> String {
+    let body = html! {
+        h1 { "Conflicts and locks" }
+        ul.legend {
+            @for mark in &MARKS { li { span class={ "cell " (mark.class) } { (mark.symbol) } (mark.meaning) } }
+        }
+        @for (at, report) in reports.iter().enumerate() { (section(at, report)) }
+    };
+    document("conflicts and locks", &body)
 }
 
 fn section(at: usize, report: &Report) -> Markup {
@@ -46,7 +67,7 @@ fn section(at: usize, report: &Report) -> Markup {
                     }
                 }
             }
-            @for error in &report.errors { pre.error { (render(error, &Renderer::plain())) } }
+            @for error in &report.errors { pre.error { (render(Level::ERROR, error, &Renderer::plain())) } }
             @if !report.questions.is_empty() { (questions(report)) }
         }
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod html;
 pub(crate) mod text;
+pub(crate) mod timeline;
 mod words;
 
 use std::fmt;
@@ -31,8 +32,8 @@ fn print_aside(text: impl fmt::Display) {
 }
 
 /// As rustc would.
-fn render(Problem { message, place }: &Problem, renderer: &Renderer) -> String {
-    let title = Level::ERROR.secondary_title(message.as_str());
+fn render(level: Level<'_>, Problem { message, place }: &Problem, renderer: &Renderer) -> String {
+    let title = level.secondary_title(message.as_str());
     let group = match place {
         Some(place) => {
             let source = Snippet::source(place.file.text.as_str()).path(place.path.as_str());
@@ -44,7 +45,11 @@ fn render(Problem { message, place }: &Problem, renderer: &Renderer) -> String {
 }
 
 fn diagnose(problem: &Problem) {
-    print_aside(format_args!("{}\n", render(problem, &Renderer::styled())));
+    print_aside(format_args!("{}\n", render(Level::ERROR, problem, &Renderer::styled())));
+}
+
+pub(crate) fn warn(problem: &Problem) {
+    print_aside(format_args!("{}\n", render(Level::WARNING, problem, &Renderer::styled())));
 }
 
 /// Ends a run that cannot go on.

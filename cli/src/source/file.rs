@@ -103,17 +103,22 @@ fn read(path: &Path) -> Result<String, String> {
 
 /// The first token at which the parser could run out of stack.
 fn too_deep(tokens: &TokenStream) -> Option<Span> {
-    let mut open = vec![(tokens.clone().into_iter(), 0usize, 0)];
+    let (mut open, mut after_literal) = (vec![(tokens.clone().into_iter(), 0usize, 0)], false);
     while let (brackets, Some((tokens, around, depth))) = (open.len(), open.last_mut()) {
         let Some(token) = tokens.next() else {
             open.pop();
             continue;
         };
         *depth += 1;
+        let is_operator = after_literal;
+        after_literal = matches!(token, TokenTree::Literal(_))
+            || (after_literal && matches!(&token, TokenTree::Punct(it) if it.as_char() == '<'));
         match &token {
             _ if brackets.max(*depth) > DEEPEST => return Some(token.span()),
             // A comma does not end `Map<A, Map<…` or `|a, b| |c, …`.
-            TokenTree::Punct(punct) if matches!(punct.as_char(), '<' | '|') => *around += 1,
+            TokenTree::Punct(punct) if matches!(punct.as_char(), '<' | '|') => {
+                *around += usize::from(!is_operator)
+            }
             TokenTree::Punct(punct) if matches!(punct.as_char(), '>') => *around = around.saturating_sub(1),
             TokenTree::Punct(punct) if matches!(punct.as_char(), ';' | ',' | '#') => *depth = *around,
             TokenTree::Ident(word)

@@ -16,7 +16,6 @@ use syn::spanned::Spanned;
 use txboost_verifier::Finding;
 use txboost_verifier::front::{self, Draft, Item};
 
-use crate::args::Input;
 use crate::outcome::Problem;
 use cfg::{MOST_CONFIGURATIONS, configurations};
 use file::File;
@@ -63,8 +62,8 @@ impl Subject {
 }
 
 /// There is at least one, and none twice.
-pub(crate) fn subjects(input: &Input) -> Result<Vec<Subject>, Problem> {
-    let mut paths = input.paths.clone();
+pub(crate) fn subjects(paths: &[PathBuf], types: &[String]) -> Result<Vec<Subject>, Problem> {
+    let mut paths = paths.to_vec();
     if paths.is_empty() {
         let lost = "there is no `Cargo.toml` here or above: name a file, a folder or a package".to_owned();
         paths.push(packages::manifest_above(Path::new(".")).ok_or(lost)?);
@@ -84,11 +83,11 @@ pub(crate) fn subjects(input: &Input) -> Result<Vec<Subject>, Problem> {
         )
         .into());
     }
-    if let Some(missing) = input.types.iter().find(|name| all.iter().all(|subject| subject.name != **name)) {
+    if let Some(missing) = types.iter().find(|name| all.iter().all(|subject| subject.name != **name)) {
         let names: Vec<_> = all.iter().map(|subject| &*subject.name).collect();
         return Err(format!("found no wrapper `{missing}` in {places}, only {}", names.join(", ")).into());
     }
-    all.retain(|subject| input.types.is_empty() || input.types.contains(&subject.name));
+    all.retain(|subject| types.is_empty() || types.contains(&subject.name));
     Ok(all)
 }
 
@@ -138,6 +137,7 @@ fn rust_files(path: &Path, found: &mut Vec<PathBuf>) -> std::io::Result<()> {
 fn in_crates(roots: &[PathBuf]) -> Result<Vec<Subject>, Problem> {
     let (mut index, mut subjects) = (Index::default(), Vec::new());
     roots.iter().try_for_each(|root| index.load_crate(root).map(drop))?;
+    index.unread.iter().for_each(crate::output::warn);
     // Linking may load other crates, whose items were not asked for.
     for at in 0..index.items.len() {
         let (scope, item) = index.items[at].clone();

@@ -4,8 +4,10 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use proc_macro2::{TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::punctuated::Punctuated;
+use syn::spanned::Spanned;
 use syn::visit::Visit;
 use syn::{Attribute, Meta, Token, UseTree};
 use txboost_verifier::front::{self, Item, Options};
@@ -26,6 +28,10 @@ pub(super) struct Index {
     pub(super) crates: HashMap<PathBuf, usize>,
     /// What a crate's name for another stands for, once that has been asked.
     pub(super) externs: HashMap<(usize, String), Option<usize>>,
+    /// What `boost` has been imported as.
+    aliases: Aliases,
+    /// Macros that may hide an item.
+    pub(super) unread: Vec<Problem>,
 }
 
 /// A module, or a block that has items.
@@ -67,6 +73,7 @@ impl Index {
     ) -> Result<(), Problem> {
         let (file, syntax) = file::parse(path)?;
         self.files.push(file);
+        self.aliases.visit_file(&syntax);
         let around = [around, &[path.canonicalize().unwrap_or_default()]].concat();
         let mut walker =
             Walker { index: self, scope, folders, base: folder_of(path), around, outcome: Ok(()) };
@@ -77,6 +84,27 @@ impl Index {
 
 fn folder_of(file: &Path) -> PathBuf {
     file.parent().unwrap_or(file).to_owned()
+}
+
+#[derive(Default)]
+struct Aliases(Vec<syn::Ident>);
+
+impl Visit<'_> for Aliases {
+    fn visit_use_rename(&mut self, import: &syn::UseRename) {
+        self.0.extend((import.ident == "boost").then(|| import.rename.clone()));
+    }
+}
+
+/// Whether these tokens declare a module in a file, or have a `#[boost]` or an `include!`.
+fn may_hide_item(tokens: TokenStream) -> bool {
+    let tokens: Vec<_> = tokens.into_iter().collect();
+    (0..tokens.len()).any(|at| match &tokens[at..] {
+        [TokenTree::Group(group), ..] => may_hide_item(group.stream()),
+        [TokenTree::Ident(word), _, TokenTree::Punct(end), ..] if word == "mod" => end.as_char() == ';',
+        [TokenTree::Ident(word), TokenTree::Group(_), ..] => word == "boost",
+        [TokenTree::Ident(word), TokenTree::Punct(bang), ..] => word == "include" && bang.as_char() == '!',
+        _ => false,
+    })
 }
 
 struct Walker<'a> {
@@ -149,16 +177,51 @@ impl Walker<'_> {
         self.index.scopes[self.scope].imports.push(import);
     }
 
+    /// Follows an `include!` of a plain path, and notes any other macro that may hide an item.
+    fn macro_call(&mut self, call: &syn::Macro) -> Result<(), Problem> {
+        let is_include = call.path.segments.last().is_some_and(|last| last.ident == "include");
+        let (place, around) = (file::locate(&self.index.files, call.path.span()), self.around.clone());
+        let included = call.parse_body::<syn::LitStr>().ok().filter(|_| is_include);
+        match included.zip(around.last()).map(|(name, here)| folder_of(here).join(name.value())) {
+            Some(path)
+                if around.len() > DEEPEST || around.contains(&path.canonicalize().unwrap_or_default()) =>
+            {
+                return Err(Problem { message: "this file includes itself".to_owned(), place });
+            }
+            Some(path) if path.is_file() => {
+                self.index.load_file(&path, self.scope, vec![folder_of(&path)], &around)?
+            }
+            _ if is_include || may_hide_item(call.tokens.clone()) => self.index.unread.push(Problem {
+                message: "a `#[boost]` item that this macro brings in is verified only by a build".to_owned(),
+                place,
+            }),
+            _ => {}
+        }
+        Ok(())
+    }
+
     fn declare(&mut self, name: String, item: syn::Item) {
         self.index.scopes[self.scope].items.insert(name, self.index.items.len());
         self.index.items.push((self.scope, item));
     }
 
     fn annotated(&mut self, item: &syn::Item, attributes: &[Attribute]) {
-        let attributes = unconditional(attributes);
+        let mut attributes = unconditional(attributes);
+        for attribute in &mut attributes {
+            if let Meta::List(list) = &mut attribute.meta
+                && let Some(last) = list.path.segments.last_mut()
+                && self.index.aliases.0.contains(&last.ident)
+            {
+                last.ident = syn::Ident::new("boost", last.ident.span());
+            }
+        }
         let Some(boost) = attributes.iter().find(|attribute| front::is_boost(attribute)) else { return };
         let name = boost.parse_args::<Options>().map(|options| options.name.to_string()).unwrap_or_default();
-        let Ok(mut item) = Item::try_from(item.clone()) else { return };
+        let Ok(mut item) = Item::try_from(item.clone()) else {
+            let message = "`#[boost]` goes on an impl block or a trait".to_owned();
+            return self.outcome =
+                Err(Problem { message, place: file::locate(&self.index.files, boost.span()) });
+        };
         *item.attrs_mut() = attributes;
         self.declare(name, item.into());
     }
@@ -170,13 +233,15 @@ impl Visit<'_> for Walker<'_> {
             _ if self.outcome.is_err() => return,
             syn::Item::Mod(module) => return self.outcome = self.module(module),
             syn::Item::Use(import) => self.import(&import.tree, &[]),
-            syn::Item::Struct(syn::ItemStruct { ident, .. })
-            | syn::Item::Enum(syn::ItemEnum { ident, .. }) => {
+            syn::Item::Macro(call) => return self.outcome = self.macro_call(&call.mac),
+            syn::Item::Struct(syn::ItemStruct { ident, attrs, .. })
+            | syn::Item::Enum(syn::ItemEnum { ident, attrs, .. }) => {
+                self.annotated(item, attrs);
                 self.declare(ident.to_string(), item.clone());
             }
-            syn::Item::Impl(syn::ItemImpl { attrs, .. }) | syn::Item::Trait(syn::ItemTrait { attrs, .. }) => {
-                self.annotated(item, attrs)
-            }
+            syn::Item::Impl(syn::ItemImpl { attrs, .. })
+            | syn::Item::Trait(syn::ItemTrait { attrs, .. })
+            | syn::Item::Fn(syn::ItemFn { attrs, .. }) => self.annotated(item, attrs),
             _ => {}
         }
         syn::visit::visit_item(self, item);

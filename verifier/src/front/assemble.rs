@@ -125,6 +125,7 @@ fn effect(
     let ((body, span), signature) = (written.model.as_ref()?, &known.signatures[at]);
     let checker = known.checker(Role::Model, Some(signature), &signature.frame());
     let expr = errors.keep(checker.model(body, &signature.returns.ty, *span))?;
+    known.signatures[at].lists_result = expr.ty != signature.returns.ty;
     known.signatures[at].returns.ty = expr.ty.clone();
     Some(Annotation { expr, span: *span })
 }
@@ -160,6 +161,7 @@ fn method(
         params: signature.params.clone(),
         returns: signature.returns.clone(),
         real: signature.real,
+        lists_result: signature.lists_result,
         borrows: signature.borrows.clone(),
         captures,
         effect: effect?,

@@ -11,11 +11,12 @@ use super::imports::{FOUND, Found};
 use super::{Head, Item, MethodMut, limits};
 
 /// Each attribute with an example of its use.
-const ON_IMPL: [(&str, &str); 9] = [
+const ON_IMPL: [(&str, &str); 10] = [
     ("state", "#[state(members: Set<T>)]"),
     ("invariant", "#[invariant(members.len() <= 10)]"),
     ("axiom", "#[axiom(forall(|x: T| self.same(x, x)))]"),
     ("space", "#[space(ids: u64, names: String)]"),
+    ("check", "#[check(Tags::<u32>::new())]"),
     ("uses", "#[uses(Point, TxOther)]"),
     ("extends", "#[extends(TxBase<T>)]"),
     (FOUND, "#[uses(Point)]"),
@@ -42,6 +43,7 @@ pub(super) struct WrittenImpl {
     pub(super) invariants: Vec<At<Expr>>,
     pub(super) axioms: Vec<At<Expr>>,
     pub(super) spaces: Vec<WrittenSpace>,
+    pub(super) checks: Vec<Expr>,
     pub(super) extends: Vec<Path>,
     pub(super) found: Vec<Found>,
     pub(super) modes: Vec<WrittenMode>,
@@ -117,6 +119,7 @@ pub(super) fn take(item: &mut Item, errors: &mut Errors) -> WrittenImpl {
             }
             "axiom" => parse(&attribute, name, Expr::parse).map(|holds| written.axioms.push((holds, span))),
             "space" => parse(&attribute, name, list).map(|spaces| written.spaces.extend(spaces)),
+            "check" => parse(&attribute, name, Expr::parse).map(|make| written.checks.push(make)),
             "uses" => parse(&attribute, name, list::<Path>).map(drop),
             "extends" => parse(&attribute, name, list).map(|bases| written.extends.extend(bases)),
             FOUND => attribute.parse_args().map(|found| written.found.push(found)),
@@ -125,7 +128,7 @@ pub(super) fn take(item: &mut Item, errors: &mut Errors) -> WrittenImpl {
                 .map(|conflict| written.conflicts.push((conflict, span))),
         };
         written.declarations_parse &=
-            errors.keep(outcome).is_some() || matches!(name, "invariant" | "axiom" | "conflict");
+            errors.keep(outcome).is_some() || matches!(name, "invariant" | "axiom" | "conflict" | "check");
     }
     item.retain_methods(|method| {
         written.methods.extend(take_from_method(method, errors));

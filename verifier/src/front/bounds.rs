@@ -21,10 +21,12 @@ const PLAIN: [&str; 13] = [
     "Sync",
 ];
 
-/// Whether `ty` is a type parameter whose bounds certainly do not include the trait.
+/// Whether `ty` is a float, or a type parameter whose bounds certainly do not include the trait.
 pub(super) fn lacks(generics: &Generics, ty: &Type, wanted: &str) -> bool {
     let Type::Opaque(opaque) = ty else { return false };
-    let Some(param) = generics.type_params().find(|param| param.ident == opaque.name) else { return false };
+    let Some(param) = generics.type_params().find(|param| param.ident == opaque.name) else {
+        return opaque.name == "f32" || opaque.name == "f64";
+    };
     let further = generics.where_clause.iter().flat_map(|clause| &clause.predicates).filter_map(|it| match it {
         WherePredicate::Type(it) if matches!(&it.bounded_ty, syn::Type::Path(ty) if ty.path.is_ident(&param.ident)) => {
             Some(&it.bounds)

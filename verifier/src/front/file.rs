@@ -7,7 +7,7 @@ use quote::ToTokens;
 use syn::{Attribute, parse_quote};
 
 use super::errors::bail;
-use super::{Boosted, Item, Options, read, wanted};
+use super::{Boosted, Draft, Item, Options, read, wanted};
 
 /// Takes `#[boost(…)]` off an item, under whatever path it is written.
 pub fn take_options(item: &mut Item) -> Option<syn::Result<Options>> {
@@ -30,6 +30,13 @@ pub fn link(
         item.attrs_mut().push(parse_quote!(#[txboost_found((#path) #found)]));
     }
     Ok(())
+}
+
+/// Reads an [outline](Item::outline) with its `#[boost]`, for the target that this runs on.
+pub fn read_outline(source: &str) -> syn::Result<Draft> {
+    let mut item = Item::Impl(syn::parse_str(&source.replace("$crate", "crate"))?);
+    let Some(options) = take_options(&mut item) else { bail!(item, "this has no `#[boost]`") };
+    read(&options?, item, usize::BITS as u8).draft
 }
 
 /// Each `#[boost]` item at the top of a file, which may refer by a bare name to what stands before it.

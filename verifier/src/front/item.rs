@@ -74,8 +74,8 @@ impl Item {
             true
         });
         let attrs = self.attrs().iter().filter(|attribute| !attribute.path().is_ident("doc"));
-        let (generics, ..) = self.generics().split_for_impl();
-        quote!(#(#attrs)* impl #generics Outline { #methods })
+        let (generics, _, bounds) = self.generics().split_for_impl();
+        quote!(#(#attrs)* impl #generics Outline #bounds { #methods })
     }
 }
 

@@ -21,6 +21,8 @@ pub(super) struct Signature {
     pub(super) borrows: Vec<(Type, Ident)>,
     pub(super) undo_only: bool,
     pub(super) real: Real,
+    /// Known once its model has been checked.
+    pub(super) lists_result: bool,
 }
 
 /// The variables that an attribute starts with, by slot. One without a name cannot be read.
@@ -90,6 +92,7 @@ pub(super) fn read(method: &WrittenMethod, types: &Types) -> syn::Result<Signatu
         borrows,
         undo_only,
         real,
+        lists_result: false,
     })
 }
 

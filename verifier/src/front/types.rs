@@ -205,7 +205,7 @@ impl Types {
         let mut opaque = self.opaque.borrow_mut();
         let index = opaque.iter().position(|known| known.name == name).unwrap_or(opaque.len());
         if index == opaque.len() {
-            opaque.push(Rc::new(Opaque { name, index, owned, borrowed }));
+            opaque.push(Rc::new(Opaque { name, index, is_per_call: false, owned, borrowed }));
         }
         Type::Opaque(opaque[index].clone())
     }
@@ -217,10 +217,11 @@ impl Types {
         opaque.push(Rc::new(Opaque {
             name: String::new(),
             index,
+            is_per_call: true,
             owned: TokenStream::new(),
             borrowed: None,
         }));
-        Type::Opaque(Rc::new(Opaque { name, index, owned, borrowed: None }))
+        Type::Opaque(Rc::new(Opaque { name, index, is_per_call: true, owned, borrowed: None }))
     }
 }
 

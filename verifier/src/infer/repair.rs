@@ -92,6 +92,14 @@ impl<'a> Repairer<'a> {
         let name = &self.draft.model.methods[method].name;
         Some(match patch.on_method(method)?.join(" ") {
             attributes if attributes.is_empty() => format!("help: this is proved: no inverse on `{name}`"),
+            attributes
+                if attributes.contains("#[before")
+                    && !self.draft.model.methods[method].captures.is_empty() =>
+            {
+                format!(
+                    "help: this is proved: `{attributes}` on `{name}`, beside the `#[before]` that it has"
+                )
+            }
             attributes => format!("help: this is proved: `{attributes}` on `{name}`"),
         })
     }

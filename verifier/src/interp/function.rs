@@ -13,7 +13,7 @@ use crate::obligation::Obligation;
 /// How many combinations of rules to try against the axioms.
 const TRIES: usize = 100;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Rule {
     Equal,
     AtMost,

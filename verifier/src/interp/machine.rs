@@ -7,7 +7,7 @@ use proc_macro2::Span;
 
 use super::table::Run;
 use super::world::World;
-use super::{HeldLock, Sequence, Table, Value};
+use super::{Datum, HeldLock, Sequence, Table, Value};
 use crate::model::{Blame, CollectionOp, Expr, ExprKind, Family, Fault, IntOp, Method, Type, Var};
 
 /// A side condition that did not hold.
@@ -131,7 +131,7 @@ impl<'a> Machine<'a> {
             (ExprKind::Exists, [variable, condition]) => self.exists(variable, condition).map(Value::Bool),
             (ExprKind::Choose(at), [variable, condition]) => {
                 let choice = self.choices[*at].clone();
-                let has_candidate = self.exists(variable, condition)?;
+                let has_candidate = self.world.is_real || self.exists(variable, condition)?;
                 let blame = if has_candidate { Blame::Choice } else { Blame::Own };
                 self.satisfies(variable, choice.clone(), condition)?.then_some(choice).ok_or(fail(blame))
             }
@@ -160,8 +160,7 @@ impl<'a> Machine<'a> {
         let (Value::Table(table), mut entries) = (self.eval(&expr.args[0])?, Vec::new()) else {
             unreachable!("a sequence is gone through as its values")
         };
-        let all = table.runs().iter().flat_map(|run| (0..run.count).map(move |at| (run.key(at), &run.value)));
-        for (key, old) in all.take_while(|_| self.world.spend() && !self.world.unsure.get()) {
+        for (key, old) in table.entries().take_while(|_| self.world.spend() && !self.world.unsure.get()) {
             self.store(expr.args[1].slot(), Value::Data(0, [key.clone(), old.clone()].into()));
             match self.eval(&expr.args[2])? {
                 new if expr.kind == ExprKind::MapValues => entries.push((key, new)),
@@ -279,7 +278,13 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn function(&self, function: usize, args: &[Value]) -> Value {
-        let function = &self.world.model.functions[function];
+        let (index, function) = (function, &self.world.model.functions[function]);
+        if let Some(real) = self.world.functions {
+            let args: Vec<_> =
+                args.iter().zip(&function.params).map(|(arg, param)| Datum::of(arg, &param.ty)).collect();
+            let result = real(index, &args).value(&function.returns.ty, false);
+            return result.unwrap_or_else(|| Value::simplest(&function.returns.ty));
+        }
         let Value::Function(rule, exceptions) = &self.state[function.field] else {
             unreachable!("a function's field holds a function")
         };

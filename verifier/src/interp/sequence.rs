@@ -3,7 +3,7 @@
 use super::Value;
 
 /// Neighbouring runs differ and none is empty, so equal sequences have equal runs.
-#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Sequence(Vec<(Value, u128)>);
 
 impl Sequence {

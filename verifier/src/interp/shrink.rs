@@ -28,7 +28,7 @@ pub(crate) fn size(values: &[Value]) -> (u128, usize, u128) {
     (values.iter().map(elements).sum(), numbers.len(), magnitude)
 }
 
-fn elements(value: &Value) -> u128 {
+pub(super) fn elements(value: &Value) -> u128 {
     match value {
         Value::Table(table) | Value::Function(_, table) => table.len(),
         Value::Seq(seq) => seq.len(),

@@ -10,7 +10,7 @@ use crate::model::Type;
 const SHORT: u128 = 8;
 
 /// The keys from `first` to `first.plus(count - 1)`.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Run {
     pub(crate) first: Value,
     pub(crate) count: u128,
@@ -38,7 +38,7 @@ impl Run {
 }
 
 /// The runs are sorted and as long as they can be, so equal tables have equal runs.
-#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Table(Vec<Run>);
 
 impl Table {
@@ -105,10 +105,18 @@ impl Table {
     }
 
     pub(crate) fn put(&self, key: &Value, value: Option<&Value>) -> Self {
-        let mut runs = self.within(Bound::Unbounded, Bound::Excluded(key)).0;
+        // Only the key's own run and its two neighbours can change.
+        let after = self.0.partition_point(|run| run.first <= *key);
+        let near = after.saturating_sub(2)..self.0.len().min(after + 1);
+        let window = Self(self.0[near.clone()].to_vec());
+        let mut runs = window.within(Bound::Unbounded, Bound::Excluded(key)).0;
         runs.extend(value.map(|value| Run { first: key.clone(), count: 1, value: value.clone() }));
-        runs.extend(self.within(Bound::Excluded(key), Bound::Unbounded).0);
-        Self::from_runs(runs)
+        runs.extend(window.within(Bound::Excluded(key), Bound::Unbounded).0);
+        Self([&self.0[..near.start], &Self::from_runs(runs).0, &self.0[near.end..]].concat())
+    }
+
+    pub(super) fn entries(&self) -> impl Iterator<Item = (Value, &Value)> {
+        self.0.iter().flat_map(|run| (0..run.count).map(move |at| (run.key(at), &run.value)))
     }
 
     pub(crate) fn within(&self, start: Bound<&Value>, end: Bound<&Value>) -> Self {

@@ -7,7 +7,7 @@ use super::{Rule, Sequence, Table};
 use crate::model::{EXCLUDED, Family, INCLUDED, IntType, NONE, SOME, Type};
 
 /// Values of one type compare as they do in Rust.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Value {
     Bool(bool),
     /// With its rank in the type, not its bit pattern.

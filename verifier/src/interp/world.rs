@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
-use super::Value;
+use super::{Functions, Value};
 use crate::model::{CollectionOp, Expr, ExprKind, IntType, Model, Type};
 
 /// How many conditions one replay may evaluate.
@@ -14,6 +14,9 @@ pub(super) struct World<'a> {
     /// Every number and opaque value in the inputs. An opaque type has no others.
     numbers: BTreeSet<Value>,
     fuel: Cell<u128>,
+    /// Whether the model has been proved, and is run beside real code.
+    pub(super) is_real: bool,
+    pub(super) functions: Option<&'a Functions>,
     /// Set once a quantifier could not be evaluated exactly. The run then shows nothing.
     pub(super) unsure: Cell<bool>,
 }
@@ -48,8 +51,30 @@ impl<'a> World<'a> {
             model,
             numbers,
             fuel: Cell::new(FUEL),
+            is_real: false,
+            functions: None,
             unsure: Cell::new(is_quantified && inputs.iter().any(has_long_run)),
         }
+    }
+
+    /// `numbers` are all that the run has to do with.
+    pub(super) fn real(model: &'a Model, numbers: BTreeSet<Value>, functions: Option<&'a Functions>) -> Self {
+        let mut world = Self { is_real: true, functions, ..Self::new(model, &[]) };
+        world.numbers.extend(numbers);
+        world
+    }
+
+    pub(super) fn refuel(&self) {
+        self.fuel.set(FUEL);
+    }
+
+    /// What to try for a `choose`: every byte, and of a wider type the values that are at hand.
+    pub(super) fn choices(&self, ty: &Type) -> Vec<Value> {
+        self.values(ty, &mut |int| {
+            let known =
+                self.numbers.iter().filter(|number| matches!(number, Value::Int(own, _) if *own == int));
+            known.map(Value::bits).chain(0..if int.bits == 8 { 256 } else { 1 }).collect()
+        })
     }
 
     pub(super) fn simplest(&self, ty: &Type) -> Value {

@@ -51,7 +51,8 @@ impl IntType {
         Some(Self { bits, signed, pointer: false })
     }
 
-    pub(crate) fn mask(self) -> u128 {
+    /// The bits that a value has.
+    pub fn mask(self) -> u128 {
         u128::MAX >> (128 - self.bits)
     }
 
@@ -83,7 +84,7 @@ impl IntType {
     }
 
     /// A bit pattern as Rust source.
-    pub(crate) fn show(self, bits: u128) -> String {
+    pub fn show(self, bits: u128) -> String {
         match bits {
             _ if self.bits > 8 && bits == self.highest() => format!("{self}::MAX"),
             _ if self.bits > 8 && self.signed && bits == self.lowest() => format!("{self}::MIN"),
@@ -92,7 +93,7 @@ impl IntType {
     }
 
     /// The bit pattern of a number, if it is in range.
-    pub(crate) fn encode(self, magnitude: u128, negative: bool) -> Option<u128> {
+    pub fn encode(self, magnitude: u128, negative: bool) -> Option<u128> {
         let limit = if negative { self.lowest() } else { self.highest() };
         (magnitude <= limit).then(|| if negative { self.negate(magnitude) } else { magnitude })
     }

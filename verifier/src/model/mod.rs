@@ -122,6 +122,8 @@ pub struct Method {
     pub returns: Declared,
     /// How to call the real one.
     pub real: Real,
+    /// Whether the real result is a sequence that lists the model's set or map in order.
+    pub lists_result: bool,
     /// Pairs `(K, Q)` from its bounds `K: Borrow<Q>`. The model reads `Q` as `K`.
     pub borrows: Vec<(Type, Ident)>,
     /// Its `#[before]` captures, in order.
@@ -293,15 +295,11 @@ impl Model {
     }
 
     pub(crate) fn find_quantified_types(&self) -> Vec<Type> {
-        fn collect(ty: &Type, found: &mut Vec<Type>) {
-            found.extend((matches!(ty, Type::Opaque(_)) && !found.contains(ty)).then(|| ty.clone()));
-            ty.arguments().iter().for_each(|argument| collect(argument, found));
-        }
         let mut found = Vec::new();
         for root in self.exprs() {
             root.walk(&mut |expr| {
                 if let ExprKind::Exists | ExprKind::Every | ExprKind::Choose(_) = expr.kind {
-                    collect(&expr.args[0].ty, &mut found);
+                    expr.args[0].ty.note_opaque(&mut found);
                 }
             });
         }
@@ -338,8 +336,30 @@ impl Method {
     }
 
     /// Whether its model has any assignment to the state.
-    pub(crate) fn changes(&self) -> bool {
+    pub fn changes(&self) -> bool {
         self.effect.expr.assigns_state()
+    }
+
+    /// The type of each `choose` in its model, and whether the condition starts by asking that the state
+    /// has the value, so that no other needs to be tried.
+    pub(crate) fn own_choices(&self) -> impl Iterator<Item = (&Type, bool)> {
+        fn demands_member(condition: &Expr) -> bool {
+            match (&condition.kind, &condition.args[..]) {
+                (ExprKind::Block, [.., last]) => demands_member(last),
+                (ExprKind::If, [first, _, otherwise]) => {
+                    otherwise.kind == ExprKind::Const(0) && demands_member(first)
+                }
+                (ExprKind::Is(SOME), [found]) => found.kind == ExprKind::Collection(CollectionOp::Get),
+                _ => false,
+            }
+        }
+        let mut choices = Vec::new();
+        self.effect.expr.walk(&mut |expr| {
+            choices.extend(
+                matches!(expr.kind, ExprKind::Choose(_)).then(|| (&expr.ty, demands_member(&expr.args[1]))),
+            );
+        });
+        choices.into_iter()
     }
 
     /// The slot of `result`, after the arguments and the captures.

@@ -46,6 +46,8 @@ pub struct Opaque {
     pub name: String,
     /// Numbers the opaque types of one model.
     pub index: usize,
+    /// Whether each call picks it, as with a method's own type parameter.
+    pub is_per_call: bool,
     /// The owned Rust type, such as `String`.
     pub owned: TokenStream,
     /// The unsized type that it is borrowed as, if there is one, such as `str`.
@@ -94,6 +96,26 @@ impl Type {
             }
             _ => None,
         }
+    }
+
+    /// What iterating over a collection of this type gives.
+    pub fn item(&self) -> Self {
+        match self {
+            Self::Collection(Family::Set, parts) => parts[0].clone(),
+            Self::Collection(Family::Seq | Family::Values, parts) => parts[1].clone(),
+            other => Self::tuple(other.arguments().to_vec()),
+        }
+    }
+
+    /// Whether a part of it is an opaque type that each call picks.
+    pub fn is_per_call(&self) -> bool {
+        self.any(&|part| matches!(part, Self::Opaque(opaque) if opaque.is_per_call))
+    }
+
+    /// Adds the opaque types in it that are not yet among `found`.
+    pub fn note_opaque(&self, found: &mut Vec<Self>) {
+        found.extend((matches!(self, Self::Opaque(_)) && !found.contains(self)).then(|| self.clone()));
+        self.arguments().iter().for_each(|argument| argument.note_opaque(found));
     }
 
     pub(crate) fn is_unit(&self) -> bool {

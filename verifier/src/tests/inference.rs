@@ -315,3 +315,17 @@ fn a_loose_lock_comes_with_a_tighter_one_where_there_is_one() {
     assert!(matches!(survey.tightness([0, 0]), Tightness::Loose { tighter: None, .. }));
     assert!(matches!(survey.tightness([0, 1]), Tightness::Tight));
 }
+
+#[test]
+fn a_mode_is_never_named_with_a_keyword() {
+    let methods = ["n = n.wrapping_add(x); => r#move(x: u8)", "n => get() -> u8"];
+    let completed = infer::complete(&all_auto("#[state(n: u8)]", &methods)).unwrap();
+    assert_eq!(completed.inferred.on_impl(), ["#[mode(move_, shares = [move_])]"]);
+}
+
+#[test]
+fn a_float_is_no_key_to_lock_by() {
+    let methods = [ADD, REMOVE].map(|line| line.replace('K', "f64"));
+    let completed = infer::complete(&all_auto("#[state(s: Set<f64>)]", &[&methods[0], &methods[1]])).unwrap();
+    assert_eq!(completed.inferred.on_method(0).unwrap()[0], "#[lock(write(..))]");
+}

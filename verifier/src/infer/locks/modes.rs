@@ -57,8 +57,11 @@ pub(super) fn assign(model: &Model, auto: &[usize], rivals: &[Vec<bool>]) -> (Ve
     let mut names: Vec<_> = model.modes.iter().map(|mode| mode.name.clone()).collect();
     let mut declarations = Vec::new();
     for (at, &mode) in kept.iter().enumerate().skip(model.modes.len()) {
-        let name =
-            fresh_name(model.methods[holders[mode][0]].name.to_string().trim_start_matches("r#"), &mut names);
+        let method = model.methods[holders[mode][0]].name.to_string();
+        let name = fresh_name(
+            &method.strip_prefix("r#").map_or(method.clone(), |keyword| format!("{keyword}_")),
+            &mut names,
+        );
         let shares: Vec<_> =
             (0..=at).filter(|&other| share(mode, kept[other])).map(|other| &*names[other]).collect();
         declarations.push(format!("{name}, shares = [{}]", shares.join(", ")));

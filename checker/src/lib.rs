@@ -1,0 +1,25 @@
+//! Tests whether real code behaves as its model says. Use it through `txboost::check`.
+
+mod conformance;
+pub mod history;
+mod intern;
+mod linearize;
+pub mod schedules;
+mod show;
+
+pub use conformance::{Check, Failure, Sample, all};
+
+/// What the code that `#[check]` generates calls. No part of the stable interface.
+#[doc(hidden)]
+pub mod plumbing {
+    pub use inventory::submit;
+    pub use txboost_verifier::Datum;
+
+    pub use crate::conformance::{Codec, Registration, Sample, Target, prepared};
+}
+
+/// The text of a panic's payload.
+fn panic_message(payload: &(dyn std::any::Any + Send)) -> String {
+    let text = payload.downcast_ref::<&str>().map(ToString::to_string);
+    text.or_else(|| payload.downcast_ref::<String>().cloned()).unwrap_or_else(|| "(no message)".to_owned())
+}
