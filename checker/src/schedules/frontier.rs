@@ -267,3 +267,30 @@ impl Frontiers {
         number
     }
 }
+
+#[test]
+fn a_frontier_is_within_another_only_with_every_way() {
+    let setup =
+        Setup { calls: None, points: Points::Anywhere, symmetry: true, partial_order: true, bytes: 0 };
+    let mut frontiers = Frontiers::new(vec![0], vec![0, 0], setup);
+    // Both when the answer is remembered, and when it is not.
+    for states in [1, WORTH_REMEMBERING as u32] {
+        let [small, large, mirrored] =
+            [&[[0, 0], [1, 2]][..], &[[0, 0], [1, 2], [2, 2]], &[[0, 0], [2, 1], [1, 1], [2, 2]]].map(
+                |statuses| {
+                    let of = |state| {
+                        statuses.iter().map(move |&[a, b]| Way(0).with(state, 0, a).with(state, 1, b))
+                    };
+                    let mut ways: Vec<_> = (0..states).flat_map(of).collect();
+                    ways.sort_unstable();
+                    frontiers.number(Frontier { calls: vec![Some(0); 2], ways })
+                },
+            );
+        let (same, mut swapped) = (unchanged(), unchanged());
+        swapped.swap(0, 1);
+        assert!(frontiers.is_within((small, &same), (large, &same)));
+        assert!(!frontiers.is_within((large, &same), (small, &same)));
+        assert!(!frontiers.is_within((small, &same), (mirrored, &same)));
+        assert!(frontiers.is_within((small, &same), (mirrored, &swapped)));
+    }
+}

@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 use txboost_checker::history::{History, Limits, Model, Verdict};
 
 const MAP: &str = "#[boost(TxMap)] #[state(entries: Map<K, u32>)] impl<K: Hash> Table<K> {
-    #[model(entries.insert(key, value))] #[lock(auto)] #[inverse(auto)]
+    #[model(entries.insert(key, value))] #[lock(write(key))] #[inverse(auto)]
     fn insert(&self, key: K, value: u32) -> Option<u32> {}
-    #[model(entries.remove(key))] #[lock(auto)] #[inverse(auto)]
+    #[model(entries.remove(key))] #[lock(write(key))] #[inverse(auto)]
     fn remove(&self, key: &K) -> Option<u32> {}
     #[model(entries.get(key))] #[lock(read(key))]
     fn get(&self, key: &K) -> Option<u32> {}

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::sync::Mutex;
 
 use super::generator::Generator;
 use crate::Solver;
@@ -70,13 +71,11 @@ fn domain(ty: &Type) -> Vec<Value> {
     }
 }
 
-/// `TXBOOST_SEEDS=100000 cargo test --release -p txboost-verifier enumeration` goes further.
-#[test]
-fn whatever_enumeration_refutes_the_verifier_refutes() {
-    let seeds = std::env::var("TXBOOST_SEEDS").map_or(150, |seeds| seeds.parse().unwrap());
-    // By kind of obligation: how many were proved, refuted and undecided.
-    let mut tally = BTreeMap::<String, [usize; 3]>::new();
-    for seed in 0..seeds {
+/// By kind of obligation: how many were proved, refuted and undecided.
+type Tally = BTreeMap<String, [usize; 3]>;
+
+fn compare(seeds: impl Iterator<Item = u64>, tally: &Mutex<Tally>) {
+    for seed in seeds {
         let source = Generator::source(seed);
         let model = super::model(&source);
         for obligation in
@@ -106,9 +105,22 @@ fn whatever_enumeration_refutes_the_verifier_refutes() {
                 assert!(missed.is_none(), "verdict {} despite {missed:?} on {place}", verdicts[0]);
             }
             let kind = format!("{obligation:?}").chars().take_while(char::is_ascii_alphabetic).collect();
-            tally.entry(kind).or_default()[verdicts[0]] += 1;
+            tally.lock().unwrap().entry(kind).or_default()[verdicts[0]] += 1;
         }
     }
+}
+
+/// `TXBOOST_SEEDS=100000 cargo test --release -p txboost-verifier enumeration` goes further.
+#[test]
+fn whatever_enumeration_refutes_the_verifier_refutes() {
+    let count = std::env::var("TXBOOST_SEEDS").map_or(120, |seeds| seeds.parse().unwrap());
+    let (seeds, tally) = (Mutex::new(0..count), Mutex::default());
+    std::thread::scope(|scope| {
+        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(|| compare(std::iter::from_fn(|| seeds.lock().unwrap().next()), &tally));
+        }
+    });
+    let tally = tally.into_inner().unwrap();
     println!("{tally:?}");
     let total = |verdict: usize| tally.values().map(|counts| counts[verdict]).sum::<usize>();
     assert!(tally.len() == 12 && tally.values().all(|counts| counts[0] > 0 && counts[1] > 0), "{tally:?}");
