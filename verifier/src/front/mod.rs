@@ -1,4 +1,4 @@
-//! From the syntax of a `#[boost]` item to its typed [`Model`].
+//! From the syntax of a `#[boost]` item to its typed [`Model`](crate::model::Model).
 
 mod assemble;
 mod attributes;
