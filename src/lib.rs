@@ -43,8 +43,9 @@ pub use txboost_runtime::{
 #[cfg(feature = "check")]
 pub mod check {
     #![doc = include_str!("../docs/checking.md")]
+    #![doc = include_str!("../docs/patterns.md")]
 
-    pub use txboost_checker::{Check, Failure, Sample, all, history, schedules};
+    pub use txboost_checker::{Check, Failure, Sample, all, history, patterns, schedules};
 }
 
 /// What the code that `#[boost]` generates calls. No part of the stable interface.

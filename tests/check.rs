@@ -1,6 +1,6 @@
 //! `#[check]` on seeded faults. They have a program of their own, since `all` tries every registered type.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
@@ -144,6 +144,54 @@ impl Pool {
     }
 }
 
+macro_rules! queue {
+    ($name:ident($($more:ty)?), $wrapper:ident, |$own:ident, $item:ident| $push:expr) => {
+        #[derive(Default)]
+        struct $name(Mutex<VecDeque<u32>>, $($more)?);
+
+        #[boost($wrapper)]
+        #[check($name::default())]
+        #[state(items: Seq<u32>)]
+        impl $name {
+            #[model(items.push_back($item))]
+            #[lock(write(..))]
+            #[inverse(self.unpush())]
+            fn push(&self, $item: u32) {
+                let $own = self;
+                $push;
+            }
+
+            #[model(items.pop_front())]
+            #[lock(write(..))]
+            #[inverse(if let Some(item) = result { self.unpop(item); })]
+            fn pop(&self) -> Option<u32> {
+                self.0.lock().unwrap().pop_front()
+            }
+
+            #[model(items.pop_back();)]
+            #[undo_only]
+            fn unpush(&self) {
+                self.0.lock().unwrap().pop_back();
+            }
+
+            #[model(items.push_front(item))]
+            #[undo_only]
+            fn unpop(&self, item: u32) {
+                self.0.lock().unwrap().push_front(item);
+            }
+        }
+    };
+}
+
+queue!(Backwards(), TxBackwards, |own, item| own.0.lock().unwrap().push_front(item));
+
+queue!(Leaky(Meeting), TxLeaky, |own, item| {
+    let mut items = own.0.lock().unwrap().clone();
+    own.1.linger();
+    items.push_back(item);
+    *own.0.lock().unwrap() = items
+});
+
 struct Stuck;
 
 #[boost(TxStuck)]
@@ -192,6 +240,18 @@ fn faults_at_overflow_in_large_states_and_in_inverses_are_found() {
 }
 
 #[test]
+fn a_failure_names_its_pattern_where_the_type_has_some() {
+    let text = fault(Check::of("TxBackwards"));
+    assert!(
+        text.contains("pattern 5: push(a); push(b); pop() -> Some(b), with no pop() -> Some(a)"),
+        "{text}"
+    );
+    let text = fault(Check::of("TxLeaky").without_locks().race_for(UNTIL_FOUND));
+    assert!(text.contains("is not atomic") && text.contains("<- the reference has"), "{text}");
+    assert!(!fault(Check::of("TxSaturating")).contains("pattern"));
+}
+
+#[test]
 fn any_permitted_choice_passes() {
     Check::of("TxPool").threads(1).run();
 }
@@ -202,7 +262,7 @@ fn the_payload_names_just_the_faulty_types() {
         .unwrap_err();
     let named: Vec<_> =
         payload.downcast_ref::<String>().unwrap().split('`').filter(|it| it.starts_with("Tx")).collect();
-    assert_eq!(named, ["TxClinging", "TxCramped", "TxSaturating", "TxStuck"]);
+    assert_eq!(named, ["TxBackwards", "TxClinging", "TxCramped", "TxSaturating", "TxStuck"]);
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod conformance;
 pub mod history;
 mod intern;
 mod linearize;
+pub mod patterns;
 pub mod schedules;
 mod show;
 

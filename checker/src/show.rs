@@ -15,18 +15,7 @@ pub(crate) fn datum(value: &Datum, ty: &Type, names: Names<'_>) -> String {
     match ty {
         Type::Int(int) => int.show(value.bits() & int.mask()),
         Type::Opaque(opaque) => names(opaque.index, value.bits()),
-        Type::Data(shape, _) => {
-            let (name, fields) = (shape.variant_name(value.variant()), list(ty.variants()[value.variant()]));
-            match shape.field_names(value.variant()) {
-                Some(labels) => {
-                    let fields: Vec<_> =
-                        labels.iter().zip(fields).map(|(label, field)| format!("{label}: {field}")).collect();
-                    format!("{name} {{ {} }}", fields.join(", "))
-                }
-                None if fields.is_empty() && *shape != Shape::Tuple => name,
-                None => format!("{name}({})", fields.join(", ")),
-            }
-        }
+        Type::Data(shape, _) => variant(shape, value.variant(), list(ty.variants()[value.variant()])),
         Type::Collection(family, _) => {
             let mut items = list(&vec![ty.item(); MOST_ITEMS]);
             items.extend(
@@ -39,6 +28,19 @@ pub(crate) fn datum(value: &Datum, ty: &Type, names: Names<'_>) -> String {
             }
         }
         _ => (value.bits() != 0).to_string(),
+    }
+}
+
+pub(crate) fn variant(shape: &Shape, variant: usize, fields: Vec<String>) -> String {
+    let name = shape.variant_name(variant);
+    match shape.field_names(variant) {
+        Some(labels) => {
+            let fields: Vec<_> =
+                labels.iter().zip(fields).map(|(label, field)| format!("{label}: {field}")).collect();
+            format!("{name} {{ {} }}", fields.join(", "))
+        }
+        None if fields.is_empty() && *shape != Shape::Tuple => name,
+        None => format!("{name}({})", fields.join(", ")),
     }
 }
 

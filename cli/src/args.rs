@@ -3,14 +3,21 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, ValueEnum};
-use txboost_checker::history::Limits;
+use txboost_checker::history::{Limits, Strategy};
+use txboost_checker::patterns::Role;
 use txboost_verifier::Solver;
 
 use crate::outcome::Problem;
 
+const ROLES: [(&str, Role); 4] = [
+    ("opens", Role::Opens),
+    ("by-argument", Role::ByArgument),
+    ("by-result", Role::ByResult),
+    ("alone", Role::Alone),
+];
 const STATUSES: &str = "Exit status: 0 holds, 1 refuted, 2 bad input, 3 undecided.";
 
-/// Verifies `#[boost]` models, infers their locks and inverses, and checks recorded histories.
+/// Verifies `#[boost]` models, infers their locks, inverses and patterns, and checks recorded histories.
 #[derive(Parser)]
 #[command(name = "cargo-txboost", bin_name = "cargo txboost", version, after_help = STATUSES)]
 pub(crate) enum Command {
@@ -23,6 +30,9 @@ pub(crate) enum Command {
     /// Decide whether a recorded history is linearizable
     #[command(after_help = STATUSES)]
     History(History),
+    /// List the least histories that a type rejects
+    #[command(after_help = STATUSES)]
+    Patterns(Patterns),
 }
 
 #[derive(Args)]
@@ -57,16 +67,15 @@ pub(crate) struct Verify {
 pub(crate) struct History {
     /// JSON lines, Jepsen's log or EDN, or `[id] call add(1)` lines
     pub(crate) file: PathBuf,
-    /// etcd-register, cas-register, kv, queue or stack; with --source, the name of a `#[boost]` wrapper
-    #[arg(long, value_name = "NAME")]
-    pub(crate) model: String,
-    /// The file, folder or package that has the `#[boost]` item
-    #[arg(long, value_name = "PATH")]
-    pub(crate) source: Option<PathBuf>,
-    /// Give up after this many steps of search
+    #[command(flatten)]
+    pub(crate) model: Model,
+    /// How to decide it [default: patterns where they suit, or else search]
+    #[arg(long, value_enum, value_name = "METHOD")]
+    by: Option<Method>,
+    /// Give up after this many steps
     #[arg(long, value_name = "NUMBER", default_value_t = Limits::default().steps)]
     pub(crate) steps: u64,
-    /// Give up when the search needs about this many MiB
+    /// Give up when the check needs about this many MiB
     #[arg(long, value_name = "MIB", default_value_t = Limits::default().bytes >> 20)]
     pub(crate) memory: usize,
     /// Also draw the timeline, as one self-contained page
@@ -75,6 +84,40 @@ pub(crate) struct History {
     /// Print one JSON object in place of text
     #[arg(long)]
     pub(crate) json: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Patterns {
+    #[command(flatten)]
+    pub(crate) model: Model,
+    /// Also print the formula that excludes the patterns
+    #[arg(long)]
+    pub(crate) formula: bool,
+    /// Only these methods
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub(crate) methods: Vec<String>,
+    /// Match these calls so, as in 'insert -> true=opens': opens, by-argument, by-result or alone; may be repeated
+    #[arg(long = "role", value_name = "CALLS=ROLE", value_parser = parse_role)]
+    pub(crate) roles: Vec<(String, Role)>,
+    /// Print one JSON object in place of text
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Model {
+    /// register, queue, stack, set, lock, work-stealing-queue, etcd-register, cas-register or kv; with --source, the name of a `#[boost]` wrapper
+    #[arg(long = "model", value_name = "NAME")]
+    pub(crate) name: String,
+    /// The file, folder or package that has the `#[boost]` item
+    #[arg(long, value_name = "PATH")]
+    pub(crate) source: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    Search,
+    Patterns,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -89,6 +132,28 @@ impl Command {
         let args = std::env::args_os().enumerate().filter(|(at, arg)| *at != 1 || arg != "txboost");
         Self::parse_from(args.map(|(_, arg)| arg))
     }
+}
+
+impl History {
+    pub(crate) fn strategy(&self) -> Strategy {
+        match self.by {
+            Some(Method::Search) => Strategy::Search,
+            Some(Method::Patterns) => Strategy::Patterns,
+            None => Strategy::Auto,
+        }
+    }
+}
+
+fn parse_role(text: &str) -> Result<(String, Role), String> {
+    let (calls, name) = text.rsplit_once('=').unwrap_or((text, ""));
+    let found = ROLES.into_iter().find(|(own, _)| *own == name.trim());
+    found
+        .map(|(_, role)| (calls.to_owned(), role))
+        .ok_or_else(|| format!("expected `=` and one of {}", ROLES.map(|(name, _)| name).join(", ")))
+}
+
+pub(crate) fn role_name(role: Role) -> Option<&'static str> {
+    ROLES.into_iter().find(|(_, own)| *own == role).map(|(name, _)| name)
 }
 
 impl Input {

@@ -3,8 +3,10 @@
 mod args;
 mod history;
 mod infer;
+mod model;
 mod outcome;
 mod output;
+mod patterns;
 mod source;
 mod verify;
 
@@ -31,6 +33,7 @@ fn run(command: &Command) -> Status {
         Command::Verify(args) => (verify::run(args), args.input.json),
         Command::Infer(input) => (infer::run(input), input.json),
         Command::History(args) => (history::run(args), args.json),
+        Command::Patterns(args) => (patterns::run(args), args.json),
     };
     outcome.unwrap_or_else(|problem| output::complain(&problem, as_json))
 }

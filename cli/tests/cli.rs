@@ -355,3 +355,69 @@ fn a_bad_history_or_model_gives_status_2() {
         assert!(run.status == 2 && run.err.contains(words), "{args}: {}", run.err);
     }
 }
+
+#[test]
+fn patterns_are_listed_with_their_number_last() {
+    let folder = folder(&[("tags.rs", SET)]);
+    let run = |rest: &str| run_with(folder.path(), &format!("patterns --model {rest}"), &[]);
+    for (args, last) in [
+        ("register", "4 patterns"),
+        ("queue --formula", "7 patterns"),
+        ("set --methods insert,contains", "5 patterns"),
+    ] {
+        let run = run(args);
+        assert_eq!(
+            (run.status, run.out.lines().last(), run.out.contains('∃')),
+            (0, Some(last), args.contains("formula")),
+            "{}",
+            run.out
+        );
+    }
+    let report: Value = serde_json::from_str(&run("stack --json --role add=opens").out).unwrap();
+    assert_eq!(
+        report["patterns"][2],
+        json!({ "number": 3, "calls": ["add(a)", "remove() -> nil"], "without": ["remove() -> a"] })
+    );
+    assert_eq!(report["roles"][0], json!({ "calls": "add", "role": "opens" }));
+    let unfaithful = run("set --formula --role contains=alone");
+    assert!(
+        unfaithful.status == 3
+            && unfaithful.out.contains("not data independent")
+            && !unfaithful.out.contains('∃')
+    );
+    assert_eq!(
+        ["TxTags --source tags.rs", "kv", "heap", "set --methods add", "set --role insert"]
+            .map(|args| run(args).status),
+        [0, 3, 2, 2, 2]
+    );
+}
+
+#[test]
+fn a_pattern_is_named_and_drawn() {
+    let swapped = "[1] call add(1)\n[1] return\n[2] call add(\"<b>\")\n[2] return\n[3] call add(3)\n[4] call remove\n[4] return \"<b>\"";
+    let folder = folder(&[("swapped", swapped), ("twice", &swapped.replace("add(3)", "add(1)"))]);
+    let run = |rest: &str| run_with(folder.path(), &format!("history --model queue {rest}"), &[]);
+    let found = run("swapped --by patterns --html page.html");
+    assert!(
+        found.status == 1
+            && found.out.contains("pattern 5: add(a); add(b); remove() -> b")
+            && !found.out.contains("prefix"),
+        "{}",
+        found.out
+    );
+    let page = std::fs::read_to_string(folder.path().join("page.html")).unwrap();
+    assert!(
+        page.matches("call wrong").count() == 3 && page.contains("&lt;b&gt;") && !page.contains("<b>&quot;")
+    );
+    let report: Value = serde_json::from_str(&run("swapped --json").out).unwrap();
+    let (violation, lines) = (&report["violation"], [1, 3, 6].map(|line| json!(line)));
+    assert_eq!([0, 1, 2].map(|at| violation["occurrences"][0]["calls"][at]["line"].clone()), lines);
+    assert_eq!(violation["stuck"]["line"], 6);
+    assert!(!run("swapped --by search").out.contains("pattern"));
+    let outside = run("twice --by patterns");
+    assert!(
+        outside.status == 3 && outside.out.contains("added twice") && run("twice").status == 1,
+        "{}",
+        outside.out
+    );
+}

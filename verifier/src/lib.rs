@@ -22,6 +22,6 @@ mod tests;
 
 pub use examine::{Examination, Examiner, Finding, Verdict, advise, verify};
 pub use interp::{Datum, Functions, Outcome, Runner, State};
-pub use logic::Solver;
+pub use logic::{Session, Solved, Solver};
 pub use obligation::{Obligation, Party};
 pub use survey::{Survey, Tightness};

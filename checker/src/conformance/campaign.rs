@@ -2,10 +2,13 @@
 
 use std::time::Instant;
 
+use txboost_verifier::Datum;
+
+use super::explain::{Explainer, Story};
 use super::generate::{Generator, Pool};
 use super::scenario::Scenario;
 use super::sequential::{Run, Stop};
-use super::shrink::shrink;
+use super::shrink::{self, shrink};
 use super::target::Subject;
 use super::{Check, concurrent};
 
@@ -27,11 +30,41 @@ impl Finding {
         Self { headline: "cannot be checked", story: vec![reason], token: None }
     }
 
-    fn of(subject: &Subject, (scenario, story): (Scenario, Vec<String>)) -> Self {
+    /// `again` runs a scenario that differs a little.
+    fn of(
+        subject: &Subject,
+        (mut scenario, mut story): (Scenario, Story),
+        again: impl Fn(&Scenario) -> Option<Story>,
+    ) -> Self {
+        let explainer = Explainer::new(subject);
+        let explain = |story: &Story| explainer.as_ref()?.explain(&story.calls);
+        let mut pattern = explain(&story);
+        // Patterns need values that differ, and shrinking tends to make them equal.
+        if pattern.as_ref().is_some_and(Vec::is_empty)
+            && let Some(other) = with_distinct_values(subject, &scenario)
+            && let Some(told) = again(&other)
+            && let Some(lines) = explain(&told).filter(|lines| !lines.is_empty())
+        {
+            (scenario, story, pattern) = (other, told, Some(lines));
+        }
         let headline =
             if scenario.threads.is_empty() { "does not do what its model says" } else { "is not atomic" };
-        Self { headline, story, token: Some(scenario.token(subject)) }
+        Self {
+            headline,
+            story: [story.lines, pattern.unwrap_or_default()].concat(),
+            token: Some(scenario.token(subject)),
+        }
     }
+}
+
+/// `None` if there are too few values.
+fn with_distinct_values(subject: &Subject, scenario: &Scenario) -> Option<Scenario> {
+    let mut other = scenario.clone();
+    for (arg, number) in shrink::calls(&mut other).flat_map(|call| &mut call.args).zip(1..) {
+        *arg = Some(Datum::Bits(number))
+            .filter(|_| matches!(arg, Datum::Bits(_)) && number <= i8::MAX as u128)?;
+    }
+    Scenario::parse(&other.token(subject), subject)
 }
 
 pub(super) fn run(subject: &Subject, check: &Check) -> Result<(), Finding> {
@@ -40,14 +73,14 @@ pub(super) fn run(subject: &Subject, check: &Check) -> Result<(), Finding> {
             || Finding::unchecked(format!("the token `{token}` is damaged, or does not fit its methods"));
         let scenario = Scenario::parse(token, subject).ok_or_else(unreadable)?;
         return story(subject, &scenario, ROUNDS[2])
-            .map_or(Ok(()), |story| Err(Finding::of(subject, (scenario, story))));
+            .map_or(Ok(()), |story| Err(Finding::of(subject, (scenario, story), |_| None)));
     }
     axioms(subject, check)?;
     sequences(subject, check)?;
     threads(subject, check)
 }
 
-fn story(subject: &Subject, scenario: &Scenario, rounds: usize) -> Option<Vec<String>> {
+fn story(subject: &Subject, scenario: &Scenario, rounds: usize) -> Option<Story> {
     match Run::of(subject, &scenario.before) {
         (run, Err(Stop::Mismatch(allowed))) => Some(run.story(&allowed)),
         _ if scenario.threads.is_empty() => None,
@@ -97,7 +130,8 @@ fn sequences(subject: &Subject, check: &Check) -> Result<(), Finding> {
         if let Err(Stop::Mismatch(allowed)) = outcome {
             let told = run.story(&allowed);
             let found = (Scenario { before: run.steps, ..Scenario::default() }, told);
-            return Err(Finding::of(subject, shrink(found, |scenario| story(subject, scenario, 0))));
+            let again = |scenario: &Scenario| story(subject, scenario, 0);
+            return Err(Finding::of(subject, shrink(found, again), again));
         }
     }
     has_compared
@@ -120,7 +154,7 @@ fn threads(subject: &Subject, check: &Check) -> Result<(), Finding> {
                 let is_fair = !check.obeys_locks || concurrent::admit(subject, &mut smaller.clone());
                 is_fair.then(|| concurrent::find_fault(subject, smaller, ROUNDS[1])).flatten()
             };
-            return Err(Finding::of(subject, shrink((scenario, told), again)));
+            return Err(Finding::of(subject, shrink((scenario, told), again), again));
         }
     }
     Ok(())

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use txboost_verifier::{Datum, Outcome, State};
 
+use super::explain::{Made, Story};
 use super::generate::Generator;
 use super::scenario::{Call, Scenario, Step};
 use super::sequential::Run;
@@ -88,7 +89,7 @@ pub(super) fn admit(subject: &Subject, scenario: &mut Scenario) -> bool {
 }
 
 /// Runs the scenario about `rounds` times, and tells of the first round that no order explains.
-pub(super) fn find_fault(subject: &Subject, scenario: &Scenario, rounds: usize) -> Option<Vec<String>> {
+pub(super) fn find_fault(subject: &Subject, scenario: &Scenario, rounds: usize) -> Option<Story> {
     let (setup, Ok(())) = Run::of(subject, &scenario.before) else { return None };
     let mut judged = HashSet::new();
     for _ in 0..rounds.div_ceil(BATCH) {
@@ -190,7 +191,7 @@ fn is_faulty(subject: &Subject, states: &[State], records: &[Record<'_>]) -> boo
 }
 
 /// A column for each thread, with time going down.
-fn story(subject: &Subject, setup: &Run<'_>, records: &[Record<'_>], threads: usize) -> Vec<String> {
+fn story(subject: &Subject, setup: &Run<'_>, records: &[Record<'_>], threads: usize) -> Story {
     let text = |record: &Record<'_>| {
         [
             subject.show_call(record.call.method, &record.call.args),
@@ -228,5 +229,14 @@ fn story(subject: &Subject, setup: &Run<'_>, records: &[Record<'_>], threads: us
         .map(|record| text(record).concat())
         .collect();
     let moral = vec!["no order of these calls gives these results in the model".to_owned()];
-    [labelled("first", setup.lines()), show::table(&rows), labelled("then", after), moral].concat()
+    let lines =
+        [labelled("first", setup.lines()), show::table(&rows), labelled("then", after), moral].concat();
+    let mut calls = setup.made();
+    let offset = 2 * calls.len();
+    calls.extend(records.iter().map(|it| Made {
+        call: it.call.clone(),
+        times: it.times.map(|time| offset + time),
+        result: it.result.clone(),
+    }));
+    Story { lines, calls }
 }

@@ -3,6 +3,7 @@
 mod campaign;
 mod codec;
 mod concurrent;
+mod explain;
 mod generate;
 mod sample;
 mod scenario;

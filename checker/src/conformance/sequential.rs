@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use txboost_verifier::{Datum, Outcome, State};
 
+use super::explain::{Made, Story};
 use super::generate::{Generator, Pool};
 use super::scenario::{Call, Step};
 use super::target::{Instance, Subject};
@@ -193,8 +194,17 @@ impl<'a> Run<'a> {
         lines
     }
 
+    pub(super) fn made(&self) -> Vec<Made> {
+        let made = |((call, result, _), at): (&(Call, Result<_, _>, _), usize)| Made {
+            call: call.clone(),
+            times: [2 * at, 2 * at + 1],
+            result: result.clone(),
+        };
+        self.log.iter().zip(0..).map(made).collect()
+    }
+
     /// Tells of a [`Stop::Mismatch`].
-    pub(super) fn story(&self, allowed: &[Datum]) -> Vec<String> {
+    pub(super) fn story(&self, allowed: &[Datum]) -> Story {
         let mut lines = [vec!["thread 1".to_owned()], self.lines()].concat();
         if let Some((call, ..)) = self.log.last() {
             let ty = &self.subject.model().methods[call.method].returns.ty;
@@ -207,6 +217,6 @@ impl<'a> Run<'a> {
                 _ => format!("but the model gives {}, or others", results.join(" or ")),
             });
         }
-        lines
+        Story { lines, calls: self.made() }
     }
 }

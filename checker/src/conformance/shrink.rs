@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use txboost_verifier::Datum;
 
+use super::explain::Story;
 use super::scenario::{Call, Scenario, Step};
 
 /// Reporting a failure should not take much longer than finding it.
@@ -11,11 +12,11 @@ const PATIENCE: Duration = Duration::from_secs(3);
 
 /// Keeps each change after which `story` still has one to tell.
 pub(super) fn shrink(
-    mut found: (Scenario, Vec<String>),
-    mut story: impl FnMut(&Scenario) -> Option<Vec<String>>,
-) -> (Scenario, Vec<String>) {
+    mut found: (Scenario, Story),
+    mut story: impl FnMut(&Scenario) -> Option<Story>,
+) -> (Scenario, Story) {
     let deadline = Instant::now() + PATIENCE;
-    let mut attempt = |found: &mut (Scenario, Vec<String>), change: &dyn Fn(&mut Scenario) -> bool| {
+    let mut attempt = |found: &mut (Scenario, Story), change: &dyn Fn(&mut Scenario) -> bool| {
         let mut smaller = found.0.clone();
         let told = (Instant::now() < deadline && change(&mut smaller)).then(|| story(&smaller)).flatten();
         told.map(|told| *found = (smaller, told)).is_some()
@@ -60,7 +61,7 @@ fn remove(scenario: &mut Scenario, places: std::ops::Range<usize>) -> bool {
     !had_threads || scenario.threads.len() > 1
 }
 
-fn calls(scenario: &mut Scenario) -> impl Iterator<Item = &mut Call> {
+pub(super) fn calls(scenario: &mut Scenario) -> impl Iterator<Item = &mut Call> {
     let before = scenario
         .before
         .iter_mut()

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use txboost_verifier::model::{Model, Type};
@@ -111,7 +112,7 @@ const MOST_ANSWERS: usize = 10_000;
 pub(crate) struct Subject {
     pub(crate) wrapper: &'static str,
     pub(crate) real: Arc<Real>,
-    pub(crate) runner: Runner,
+    pub(crate) runner: Rc<Runner>,
     /// The states that a fresh instance may be in.
     pub(crate) initial: Vec<State>,
     /// The boosted methods that can be called.
@@ -149,7 +150,7 @@ impl Subject {
         let mut subject = Self {
             wrapper: registration.wrapper,
             real,
-            runner: Runner::new(model, functions),
+            runner: Rc::new(Runner::new(model, functions)),
             initial: Vec::new(),
             methods,
             pulse,
@@ -174,6 +175,10 @@ impl Subject {
             "an inverse".to_owned()
         };
         self.pulse.beat(vec![name]);
+    }
+
+    pub(super) fn rest(&self) {
+        self.pulse.rest();
     }
 
     pub(super) fn watch_threads(&self, scenario: &Scenario) {

@@ -7,17 +7,30 @@ use super::campaign::{self, Finding};
 use super::{Check, Registration, Subject};
 use crate::panic_message;
 
-/// How many steps have begun, and the methods of the latest.
 #[derive(Default)]
-pub(crate) struct Pulse(Mutex<(u64, Vec<String>)>);
+pub(crate) struct Pulse(Mutex<Beat>);
+
+#[derive(Default, Clone)]
+struct Beat {
+    /// How many steps have begun.
+    count: u64,
+    /// Those of the latest step.
+    methods: Vec<String>,
+    /// Whether no real code runs until the next step.
+    rests: bool,
+}
 
 impl Pulse {
     pub(super) fn beat(&self, methods: Vec<String>) {
         let mut pulse = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        *pulse = (pulse.0 + 1, methods);
+        *pulse = Beat { count: pulse.count + 1, methods, rests: false };
     }
 
-    fn latest(&self) -> (u64, Vec<String>) {
+    pub(super) fn rest(&self) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).rests = true;
+    }
+
+    fn latest(&self) -> Beat {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 }
@@ -32,8 +45,8 @@ pub(super) fn guard(registration: &'static Registration, check: Check) -> Result
     });
     let mut steps = 0;
     while ended.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
-        let (now, methods) = pulse.latest();
-        if std::mem::replace(&mut steps, now) == now {
+        let Beat { count, methods, rests } = pulse.latest();
+        if std::mem::replace(&mut steps, count) == count && !rests {
             let story = vec![format!(
                 "after {patience:?}, it has not returned from `{}`",
                 methods.join("` beside `")

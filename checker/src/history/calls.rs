@@ -17,9 +17,9 @@ pub struct History {
 #[derive(Debug, Clone)]
 pub struct Call {
     process: Value,
-    pub(super) method: String,
-    pub(super) key: Option<Value>,
-    pub(super) input: Value,
+    pub(crate) method: String,
+    pub(crate) key: Option<Value>,
+    pub(crate) input: Value,
     pub(super) start: usize,
     pub(super) line: usize,
     pub(super) ending: Option<Ending>,
@@ -124,26 +124,31 @@ impl Call {
         self.ending.as_ref().map(|ending| ending.time)
     }
 
-    pub(super) fn output(&self) -> Option<&Value> {
+    pub(crate) fn output(&self) -> Option<&Value> {
         self.ending.as_ref()?.output.as_ref()
     }
 
-    pub(super) fn has_failed(&self) -> bool {
+    pub(crate) fn has_failed(&self) -> bool {
         self.ending.is_some() && self.output().is_none()
     }
 
     /// For a change that has no result but whether it worked.
-    pub(super) fn is_refused(&self) -> bool {
+    pub(crate) fn is_refused(&self) -> bool {
         self.has_failed() || (self.output() == Some(&Value::Bool(false)) && self.input != Value::Bool(false))
     }
 
+    /// With its line, for the middle of a sentence.
+    pub(crate) fn cite(&self) -> String {
+        format!("`{self}` on line {}", self.line)
+    }
+
     /// Blames the line of its start.
-    pub(super) fn error(&self, message: impl fmt::Display) -> Error {
+    pub(crate) fn error(&self, message: impl fmt::Display) -> Error {
         Error::at(self.line, format!("`{self}`: {message}"))
     }
 
     /// Blames the line of its end.
-    pub(super) fn result_error(&self, message: impl fmt::Display) -> Error {
+    pub(crate) fn result_error(&self, message: impl fmt::Display) -> Error {
         Error { line: self.ending.as_ref().map(|ending| ending.line), ..self.error(message) }
     }
 }
@@ -154,11 +159,11 @@ impl fmt::Display for Call {
         let input = Some(&self.input).filter(|input| **input != Value::Nil && !is_echo);
         let args: Vec<_> = self.key.iter().chain(input).map(Value::to_string).collect();
         write!(f, "{}({})", self.method.escape_debug(), args.join(", "))?;
-        let reads = ["read", "get"].contains(&&*self.method);
+        let has_result = ["read", "get", "insert", "remove", "contains", "lock"].contains(&&*self.method);
         match self.output() {
             // Jepsen repeats a write's argument as its result.
-            Some(output) if *output == self.input && !reads => Ok(()),
-            Some(Value::Nil) if input.is_some() && !reads => Ok(()),
+            Some(output) if *output == self.input && !has_result => Ok(()),
+            Some(Value::Nil) if input.is_some() && !has_result => Ok(()),
             Some(output) => write!(f, " -> {output}"),
             None if self.has_failed() => f.write_str(" fails"),
             None => f.write_str(" never returns"),

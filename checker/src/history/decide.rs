@@ -1,20 +1,17 @@
-//! Searches each independent part of a history, and sums up.
+//! Chooses between search and patterns.
 
-use super::value::Value;
-use super::{Call, Error, History, Model};
-use crate::intern::Interner;
-use crate::linearize::{Answer, Budget, Interval, Specification, linearize};
+use super::{Error, History, Model, Verdict};
 
-/// Each part first gets this many steps a call, so that a hard part cannot hide another's plain fault.
-const FIRST_TRY: u64 = 2_000;
+/// A search this short takes less time than inferring patterns does.
+const QUICK: Limits = Limits { steps: 200_000, bytes: 16 << 20 };
 
-/// What a search may use before it gives up.
+/// What a check may use before it gives up.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Limits {
-    /// A step is one look at one call. The default is 200 million.
+    /// A step is one look at one call, or at one pair of calls. The default is 200 million.
     pub steps: u64,
-    /// Roughly, for the dead ends that are remembered. The default is 1 GiB.
+    /// Roughly, for what is remembered besides the history. The default is 1 GiB.
     pub bytes: usize,
 }
 
@@ -24,111 +21,60 @@ impl Default for Limits {
     }
 }
 
-/// Whether the calls can be put into an order that respects time, and that the model allows.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[must_use]
-pub enum Verdict {
-    /// They can.
-    Linearizable,
-    /// They cannot.
-    Violated(Violation),
-    /// It is not known, for this reason.
-    Undecided(String),
-}
-
-/// How far the calls can be explained. Each is given by its place in [`History::calls`].
-#[derive(Debug, Clone, PartialEq, Eq)]
+/// How a history is checked.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Violation {
-    /// The calls that bear on it: all, or those on the same keys.
-    pub among: Vec<usize>,
-    /// An order that the model allows, with every one of them that ends before `stuck` does.
-    pub prefix: Vec<usize>,
-    /// The first call that no such order has room for.
-    pub stuck: usize,
+pub enum Strategy {
+    /// A short search, then patterns where they apply, and then the full search.
+    #[default]
+    Auto,
+    /// Tries orders of the calls on the model. It suits any history, but can take exponential time.
+    Search,
+    /// Looks for an order with none of the model's [patterns](crate::patterns).
+    Patterns,
 }
 
 impl History {
-    /// Checks it within the default limits.
+    /// Checks it in the way that suits, within the default limits.
     ///
     /// # Errors
     ///
     /// If a call or a value is not one of the model's.
     pub fn check(&self, model: &Model) -> Result<Verdict, Error> {
-        self.check_within(model, Limits::default())
+        self.check_by(model, Strategy::Auto, Limits::default())
     }
 
-    /// Checks it, and gives up at these limits.
+    /// Checks it in this way, and gives up at these limits. They count for search and patterns apart.
     ///
     /// # Errors
     ///
     /// As [`check`](Self::check).
-    pub fn check_within(&self, model: &Model, limits: Limits) -> Result<Verdict, Error> {
-        model.decide(&self.calls, limits)
-    }
-}
-
-/// The calls of a history as one model reads them.
-pub(super) trait Reading: Specification {
-    /// How many steps one look at a call counts for.
-    const COST: u64 = 1;
-
-    fn initial(&self) -> Self::State;
-
-    /// `None` for a call that tells nothing and changes nothing.
-    fn only_reads(&self, call: usize) -> Option<bool>;
-}
-
-/// The calls with each label, in the order of their first.
-pub(super) fn parts<Label: Eq + std::hash::Hash>(labels: impl Iterator<Item = Label>) -> Vec<Vec<usize>> {
-    let (mut numbers, mut parts) = (Interner::default(), Vec::new());
-    for (call, label) in labels.enumerate() {
-        let number = numbers.number(label) as usize;
-        parts.resize(parts.len().max(number + 1), Vec::new());
-        parts[number].push(call);
-    }
-    parts
-}
-
-pub(super) fn search<R: Reading>(
-    mut reading: R,
-    calls: &[Call],
-    parts: &[Vec<usize>],
-    limits: Limits,
-) -> Verdict {
-    let (mut steps, mut kinds) =
-        (limits.steps / R::COST, Interner::<(&str, &Option<Value>, &Value)>::default());
-    let mut interval = |call: usize| {
-        let (own, only_reads) = (&calls[call], reading.only_reads(call)?);
-        let kind =
-            if own.end().is_some() { 0 } else { kinds.number((&own.method, &own.key, &own.input)) as usize };
-        Some(Interval { call, start: own.start, end: own.end(), only_reads, kind })
-    };
-    let mut open: Vec<(_, Vec<_>)> =
-        parts.iter().map(|part| (part, part.iter().copied().filter_map(&mut interval).collect())).collect();
-    let (initial, mut reason) = ([reading.initial()], None);
-    for share in [FIRST_TRY, u64::MAX].into_iter().skip(usize::from(parts.len() == 1)) {
-        for (part, intervals) in std::mem::take(&mut open) {
-            let granted = steps.min(share.saturating_mul(part.len() as u64));
-            let mut budget = Budget { steps: granted, bytes: limits.bytes };
-            let answer = linearize(&mut reading, &initial, &intervals, &mut budget);
-            steps -= granted - budget.steps;
-            match answer {
-                Answer::Fits => {}
-                Answer::Stuck { order, stuck } => {
-                    return Verdict::Violated(Violation { among: part.clone(), prefix: order, stuck });
-                }
-                Answer::OutOfSteps => open.push((part, intervals)),
-                Answer::OutOfMemory => {
-                    reason = Some(format!("the search needs more than {} MiB", limits.bytes >> 20))
-                }
-                Answer::Unknown => {
-                    reason = Some("the model cannot be evaluated exactly on these calls".to_owned())
-                }
-            }
+    pub fn check_by(&self, model: &Model, strategy: Strategy, limits: Limits) -> Result<Verdict, Error> {
+        match strategy {
+            Strategy::Patterns => model.avoid_patterns(self, limits),
+            Strategy::Auto if model.reference().is_some() => self.check_both_ways(model, limits),
+            Strategy::Auto | Strategy::Search => model.search(&self.calls, limits),
         }
     }
-    let out_of_steps =
-        (!open.is_empty()).then(|| format!("the search needs more than {} steps", limits.steps));
-    reason.or(out_of_steps).map_or(Verdict::Linearizable, Verdict::Undecided)
+
+    fn check_both_ways(&self, model: &Model, limits: Limits) -> Result<Verdict, Error> {
+        let quick = Limits { steps: limits.steps.min(QUICK.steps), bytes: limits.bytes.min(QUICK.bytes) };
+        let searched = model.search(&self.calls, quick)?;
+        if searched == Verdict::Linearizable {
+            return Ok(searched);
+        }
+        Ok(match (searched, model.avoid_patterns(self, limits)?) {
+            (Verdict::Violated(mut violation), matched) => {
+                if let Verdict::Violated(other) = matched {
+                    violation.occurrences = other.occurrences;
+                }
+                Verdict::Violated(violation)
+            }
+            (_, Verdict::Undecided(first)) => match model.search(&self.calls, limits)? {
+                Verdict::Undecided(second) => Verdict::Undecided(format!("{first}; and {second}")),
+                decided => decided,
+            },
+            (_, decided) => decided,
+        })
+    }
 }

@@ -4,11 +4,17 @@ mod calls;
 mod decide;
 mod formats;
 mod models;
+mod search;
 mod value;
+mod verdict;
 
 pub use calls::{Call, History};
-pub use decide::{Limits, Verdict, Violation};
+pub use decide::{Limits, Strategy};
 pub use models::Model;
+pub(crate) use models::actions;
+pub(crate) use search::parts;
+pub(crate) use value::Value;
+pub use verdict::{DeadEnd, Verdict, Violation};
 
 use std::fmt;
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Value {
+pub(crate) enum Value {
     #[default]
     Nil,
     Bool(bool),
@@ -21,6 +21,11 @@ impl Value {
     /// The letters of a name or a text.
     pub(super) fn word(&self) -> Option<&str> {
         if let Self::Text(word) | Self::Name(word) = self { Some(word) } else { None }
+    }
+
+    /// Whether it is a way to write "nothing".
+    pub(crate) fn is_blank(&self) -> bool {
+        *self == Self::Nil || matches!(self.word(), Some("empty" | "-"))
     }
 
     /// What a map has under a name or a text.

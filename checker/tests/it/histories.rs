@@ -1,7 +1,7 @@
 //! The search, beside one that tries every order.
 
 use serde_json::{Value, json};
-use txboost_checker::history::{History, Limits, Model, Verdict};
+use txboost_checker::history::{History, Limits, Model, Strategy, Verdict, Violation};
 
 const MAP: &str = "#[boost(TxMap)] #[state(entries: Map<K, u32>)] impl<K: Hash> Table<K> {
     #[model(entries.insert(key, value))] #[lock(write(key))] #[inverse(auto)]
@@ -97,8 +97,9 @@ fn verdicts_and_prefixes_agree_with_trying_every_order() {
         for _ in 0..1_500 {
             let (calls, text) = generate(&mut rng, name, methods);
             let fits = |calls: &[Call], until| has_order(name, &State::default(), calls, until);
-            let verdict = History::parse(&text).unwrap().check(&model).unwrap();
-            let Verdict::Violated(violation) = verdict else {
+            let verdict =
+                History::parse(&text).unwrap().check_by(&model, Strategy::Search, Limits::default()).unwrap();
+            let Verdict::Violated(Violation { dead_end: Some(violation), .. }) = verdict else {
                 assert!(verdict == Verdict::Linearizable && fits(&calls, usize::MAX), "{name}\n{text}");
                 continue;
             };
@@ -127,7 +128,7 @@ fn only_proved_locks_split_a_history() {
     let Ok(Verdict::Violated(violation)) = history.check(&Model::from_source(MAP, "TxMap").unwrap()) else {
         panic!()
     };
-    assert_eq!(violation.among, [1]);
+    assert_eq!(violation.dead_end.unwrap().among, [1]);
     let looks_anywhere = MAP
         .replace("#[model(entries.get(key))]", "#[model(if entries.is_empty() { None } else { Some(1) })]");
     assert_eq!(
@@ -154,7 +155,11 @@ fn a_limit_gives_no_verdict() {
     let (mut few_steps, mut few_bytes) = (Limits::default(), Limits::default());
     (few_steps.steps, few_bytes.bytes) = (10_000, 1 << 20);
     for (limits, words) in [(few_steps, "10000 steps"), (few_bytes, "1 MiB")] {
-        let verdict = History::parse(&text).unwrap().check_within(&Model::named("queue").unwrap(), limits);
+        let verdict = History::parse(&text).unwrap().check_by(
+            &Model::named("queue").unwrap(),
+            Strategy::Search,
+            limits,
+        );
         assert!(matches!(&verdict, Ok(Verdict::Undecided(reason)) if reason.contains(words)), "{verdict:?}");
     }
 }

@@ -1,8 +1,9 @@
 //! Other people's histories, with their verdicts.
 
+use std::collections::HashMap;
 use std::path::Path;
 
-use txboost_checker::history::{History, Model, Verdict};
+use txboost_checker::history::{History, Limits, Model, Strategy, Verdict};
 
 #[test]
 fn every_published_verdict_is_met() {
@@ -14,16 +15,21 @@ fn every_published_verdict_is_met() {
     };
     let rows: Vec<Vec<_>> = table.lines().skip(1).map(|row| row.split('\t').collect()).collect();
     assert!(!rows.is_empty());
+    let models: HashMap<_, _> = rows.iter().map(|row| (row[1], Model::named(row[1]).unwrap())).collect();
     for row in rows {
         let parsed = History::parse(std::fs::read(folder.join(row[0])).unwrap());
         let history = parsed.unwrap_or_else(|error| panic!("{}: {error}", row[0]));
+        let answer = |strategy| match history.check_by(&models[row[1]], strategy, Limits::default()) {
+            Ok(Verdict::Linearizable) => "yes",
+            Ok(Verdict::Violated(_)) => "no",
+            other => panic!("{}: {other:?}", row[0]),
+        };
+        if ["queue", "stack"].contains(&row[1]) {
+            let answer = answer(Strategy::Patterns);
+            assert!([answer, "unknown"].contains(&row[2]), "{}", row[0]);
+        }
         if row[2] != "unknown" {
-            let answer = match history.check(&Model::named(row[1]).unwrap()) {
-                Ok(Verdict::Linearizable) => "yes".to_owned(),
-                Ok(Verdict::Violated(_)) => "no".to_owned(),
-                other => format!("{other:?}"),
-            };
-            assert_eq!(answer, row[2], "{}", row[0]);
+            assert_eq!(answer(Strategy::Search), row[2], "{}", row[0]);
         }
     }
 }

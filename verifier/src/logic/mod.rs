@@ -14,11 +14,13 @@ mod instances;
 mod linear;
 mod narrow;
 mod rules;
+mod session;
 mod solver;
 mod split;
 mod term;
 
 pub(crate) use decide::{Answer, Assignment, Effort, decide, dimacs};
 pub(crate) use ground::Grounding;
-pub use solver::Solver;
+pub use session::Session;
+pub use solver::{Outcome as Solved, Solver};
 pub(crate) use term::{Binder, Op, Pick, Sort, Term, Terms};

@@ -18,11 +18,14 @@ pub enum Solver {
     MiniSat,
 }
 
+/// What a solver says.
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum Outcome {
+pub enum Outcome {
     /// The value of each variable, by its number.
     Satisfied(Vec<bool>),
+    /// There is no solution.
     Unsatisfiable,
+    /// It is not known.
     GaveUp,
 }
 
@@ -57,9 +60,9 @@ impl Solver {
 
 /// BatSat has no limit of its own, but learns one clause from each conflict and can be told to stop.
 #[derive(Default)]
-struct ConflictLimit {
-    conflicts: u64,
-    limit: u64,
+pub(super) struct ConflictLimit {
+    pub(super) conflicts: u64,
+    pub(super) limit: u64,
 }
 
 impl batsat::Callbacks for ConflictLimit {
@@ -72,9 +75,11 @@ impl batsat::Callbacks for ConflictLimit {
     }
 }
 
-/// A solver's error counts as giving up, never as a proof.
+pub(super) fn literal(number: i32) -> Lit {
+    Lit::new(number.unsigned_abs() - 1, number < 0)
+}
+
 fn run(solver: &mut impl Solve, circuit: &Circuit) -> Outcome {
-    let literal = |number: i32| Lit::new(number.unsigned_abs() - 1, number < 0);
     if solver.reserve(literal(circuit.variables).var()).is_err() {
         return Outcome::GaveUp;
     }
@@ -88,14 +93,20 @@ fn run(solver: &mut impl Solve, circuit: &Circuit) -> Outcome {
             return Outcome::GaveUp;
         }
     }
-    match solver.solve() {
-        Ok(SolverResult::Unsat) => Outcome::Unsatisfiable,
-        Ok(SolverResult::Sat) => {
+    let result = solver.solve().ok();
+    outcome(solver, result, circuit.variables)
+}
+
+/// A solver's error counts as giving up, never as a proof.
+pub(super) fn outcome(solver: &impl Solve, result: Option<SolverResult>, variables: i32) -> Outcome {
+    match result {
+        Some(SolverResult::Unsat) => Outcome::Unsatisfiable,
+        Some(SolverResult::Sat) => {
             let value =
                 |number| number > 0 && matches!(solver.lit_val(literal(number)), Ok(TernaryVal::True));
-            Outcome::Satisfied((0..=circuit.variables).map(value).collect())
+            Outcome::Satisfied((0..=variables).map(value).collect())
         }
-        Ok(SolverResult::Interrupted) | Err(_) => Outcome::GaveUp,
+        Some(SolverResult::Interrupted) | None => Outcome::GaveUp,
     }
 }
 

@@ -1,27 +1,30 @@
 //! A `#[boost]` model, run by the verifier's interpreter.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use txboost_verifier::front::Draft;
+use txboost_verifier::model::Model;
 use txboost_verifier::{Datum, Runner, Solver, State, infer};
 
 use super::data::{Values, zero};
-use crate::history::decide::{Reading, parts};
+use crate::history::search::{Reading, parts};
 use crate::history::value::Value;
 use crate::history::{Call, Error};
 use crate::linearize::Specification;
+use crate::patterns::{Interpreted, Sequential};
 
 pub(super) struct Boosted {
-    runner: Runner,
+    runner: Rc<Runner>,
     initial: State,
     /// Whether calls on different keys are proved to commute.
     is_proved: bool,
 }
 
-struct Action {
-    method: usize,
-    args: Vec<Datum>,
-    result: Option<Datum>,
+pub(crate) struct Action {
+    pub(crate) method: usize,
+    pub(crate) args: Vec<Datum>,
+    pub(crate) result: Option<Datum>,
 }
 
 pub(super) struct Actions<'a> {
@@ -34,7 +37,7 @@ impl Boosted {
         let completed = infer::complete(draft)
             .map_err(|error| Error::new(format!("the model cannot be read: {error}")))?;
         let is_proved = completed.verify(draft, Solver::default()).is_empty();
-        let runner = Runner::new(completed.model, None);
+        let runner = Rc::new(Runner::new(completed.model, None));
         if !runner.model.functions.is_empty() {
             return Err(Error::new("a model with a `#[function]` cannot be run without its code"));
         }
@@ -52,39 +55,45 @@ impl Boosted {
         Ok(Self { runner, initial, is_proved })
     }
 
-    pub(super) fn read(&self, calls: &[Call]) -> Result<Actions<'_>, Error> {
-        let values = Values::of(calls);
-        let actions =
-            calls.iter().map(|call| Ok(Some(self.action(call, &values)?).filter(|_| !call.has_failed())));
-        Ok(Actions { model: self, actions: actions.collect::<Result<_, Error>>()? })
+    pub(super) fn reference(&self) -> Rc<dyn Sequential> {
+        Rc::new(Interpreted::new(self.runner.clone(), self.initial.clone()))
     }
 
-    fn action(&self, call: &Call, values: &Values<'_>) -> Result<Action, Error> {
-        let methods = &self.runner.model.methods;
-        let names = || methods.iter().map(|method| method.name.to_string().replace("r#", ""));
-        let method = names().position(|name| name == call.method.replace('-', "_")).ok_or_else(|| {
-            call.error(format_args!("the model has only {}", names().collect::<Vec<_>>().join(", ")))
-        })?;
-        let types: Vec<_> = methods[method].params.iter().map(|param| param.ty.clone()).collect();
-        let rest = match (types.len().saturating_sub(call.key.iter().len()), &call.input) {
-            (0, _) => &[],
-            (2.., Value::List(items)) => &items[..],
-            (_, only) => std::slice::from_ref(only),
-        };
-        let args = values
-            .all(call.key.iter().chain(rest).collect::<Vec<_>>().into_iter(), &types)
-            .ok_or_else(|| {
-                let types: Vec<_> = types.iter().map(ToString::to_string).collect();
-                call.error(format_args!("the arguments must be ({})", types.join(", ")))
-            })?;
-        let returns = &methods[method].returns.ty;
-        let result = call.output().map(|output| {
-            values
-                .datum(output, returns)
-                .ok_or_else(|| call.result_error(format_args!("the result must be a `{returns}`")))
-        });
-        Ok(Action { method, args, result: result.transpose()? })
+    pub(super) fn read(&self, calls: &[Call]) -> Result<Actions<'_>, Error> {
+        Ok(Actions { model: self, actions: actions(&self.runner.model, calls)? })
     }
+}
+
+/// The calls at the model's types. One that failed is `None`.
+pub(crate) fn actions(model: &Model, calls: &[Call]) -> Result<Vec<Option<Action>>, Error> {
+    let values = Values::of(calls);
+    calls.iter().map(|call| Ok(Some(action(model, call, &values)?).filter(|_| !call.has_failed()))).collect()
+}
+
+fn action(model: &Model, call: &Call, values: &Values<'_>) -> Result<Action, Error> {
+    let methods = &model.methods;
+    let names = || methods.iter().map(|method| method.name.to_string().replace("r#", ""));
+    let method = names().position(|name| name == call.method.replace('-', "_")).ok_or_else(|| {
+        call.error(format_args!("the model has only {}", names().collect::<Vec<_>>().join(", ")))
+    })?;
+    let types: Vec<_> = methods[method].params.iter().map(|param| param.ty.clone()).collect();
+    let rest = match (types.len().saturating_sub(call.key.iter().len()), &call.input) {
+        (0, _) => &[],
+        (2.., Value::List(items)) => &items[..],
+        (_, only) => std::slice::from_ref(only),
+    };
+    let args =
+        values.all(call.key.iter().chain(rest).collect::<Vec<_>>().into_iter(), &types).ok_or_else(|| {
+            let types: Vec<_> = types.iter().map(ToString::to_string).collect();
+            call.error(format_args!("the arguments must be ({})", types.join(", ")))
+        })?;
+    let returns = &methods[method].returns.ty;
+    let result = call.output().map(|output| {
+        values
+            .datum(output, returns)
+            .ok_or_else(|| call.result_error(format_args!("the result must be a `{returns}`")))
+    });
+    Ok(Action { method, args, result: result.transpose()? })
 }
 
 impl Actions<'_> {

@@ -2,21 +2,19 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::history::decide::Reading;
+use crate::history::search::Reading;
 use crate::history::value::Value;
 use crate::history::{Call, Error};
 use crate::linearize::Specification;
+use crate::patterns::BuiltIn;
 
-const ADDING: [&str; 3] = ["add", "enqueue", "push"];
-const REMOVING: [&str; 3] = ["remove", "dequeue", "pop"];
+/// The methods that add, and those that remove.
+type Names = [&'static [&'static str]; 2];
+
+const USUAL: Names = [&["add", "enqueue", "push"], &["remove", "dequeue", "pop"]];
+const STEALING: Names = [&["give"], &["take", "steal"]];
 /// The number of all values that nobody saw come out, whose order cannot matter.
 const UNSEEN: u32 = u32::MAX;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Order {
-    Fifo,
-    Lifo,
-}
 
 #[derive(Clone, Copy)]
 enum Action {
@@ -27,27 +25,26 @@ enum Action {
 }
 
 pub(super) struct Container {
-    order: Order,
+    is_stack: bool,
     actions: Vec<Option<Action>>,
 }
 
 impl Container {
-    pub(super) fn read(calls: &[Call], order: Order) -> Result<Self, Error> {
-        let named =
-            |names: [&'static str; 3]| calls.iter().filter(move |call| names.contains(&&*call.method));
-        let seen: HashMap<_, _> = named(REMOVING).filter_map(Call::output).zip(0..).collect();
-        let added: HashSet<_> = named(ADDING).map(|call| &call.input).collect();
-        let means_empty =
-            |value: &Value| (*value == Value::Nil || value.word() == Some("empty")) && !added.contains(value);
+    pub(super) fn read(calls: &[Call], model: BuiltIn) -> Result<Self, Error> {
+        let [adding, removing] = if model == BuiltIn::WorkStealingQueue { STEALING } else { USUAL };
+        let named = |names: &'static [&str]| calls.iter().filter(move |call| names.contains(&&*call.method));
+        let seen: HashMap<_, _> = named(removing).filter_map(Call::output).zip(0..).collect();
+        let added: HashSet<_> = named(adding).map(|call| &call.input).collect();
+        let means_empty = |value: &Value| value.is_blank() && !added.contains(value);
         let action = |call: &Call| {
             let action = match call.output() {
-                _ if ADDING.contains(&&*call.method) => {
+                _ if adding.contains(&&*call.method) => {
                     Action::Add(seen.get(&call.input).copied().unwrap_or(UNSEEN))
                 }
-                _ if !REMOVING.contains(&&*call.method) => {
+                _ if !removing.contains(&&*call.method) => {
                     return Err(call.error(format_args!(
                         "the model has only {}",
-                        [ADDING, REMOVING].concat().join(", ")
+                        [adding, removing].concat().join(", ")
                     )));
                 }
                 Some(value) if means_empty(value) => Action::SawEmpty,
@@ -57,7 +54,10 @@ impl Container {
                 if matches!(action, Action::Add(_)) { call.is_refused() } else { call.has_failed() };
             Ok((!is_void).then_some(action))
         };
-        Ok(Self { order, actions: calls.iter().map(action).collect::<Result<_, _>>()? })
+        Ok(Self {
+            is_stack: model == BuiltIn::Stack,
+            actions: calls.iter().map(action).collect::<Result<_, _>>()?,
+        })
     }
 }
 
@@ -69,7 +69,7 @@ impl Specification for Container {
             Action::Add(value) => Some([&items[..], &[value]].concat()),
             Action::SawEmpty => items.is_empty().then(Vec::new),
             Action::Remove(seen) => {
-                let taken = if self.order == Order::Fifo { items.split_first() } else { items.split_last() };
+                let taken = if self.is_stack { items.split_last() } else { items.split_first() };
                 taken
                     .filter(|(value, _)| seen.is_none_or(|seen| seen == **value))
                     .map(|(_, rest)| rest.to_vec())

@@ -1,6 +1,6 @@
 //! A register with `read`, `write` and `cas`.
 
-use crate::history::decide::Reading;
+use crate::history::search::Reading;
 use crate::history::value::Value;
 use crate::history::{Call, Error};
 use crate::intern::Interner;

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::history::decide::Reading;
+use crate::history::search::Reading;
 use crate::history::value::Value;
 use crate::history::{Call, Error};
 use crate::linearize::Specification;

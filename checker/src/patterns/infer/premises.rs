@@ -1,0 +1,213 @@
+//! Tests, on seeded runs, what the patterns need to be true of the reference.
+
+use fastrand::Rng;
+
+use super::oracle::Oracle;
+use super::order::{Removal, groups, reductions, renumbered};
+use crate::history::Limits;
+use crate::patterns::check::{self, Outcome, Work};
+use crate::patterns::references::{Seen, Step, Value};
+use crate::patterns::scheme::{Op, Role};
+use crate::patterns::{Cause, Patterns, Refusal};
+
+pub(super) const RUNS: usize = 300;
+/// How many values the long run adds: to a reference whose code is known, and to any other.
+const SIZES: [usize; 2] = [24, 1_100];
+
+fn changed_by_values(oracle: &Oracle<'_>, run: &[Step], other: &[Step]) -> Result<Option<Refusal>, Refusal> {
+    let Some((at, _)) = oracle.first_difference(other)? else { return Ok(None) };
+    let mut both = [run[..=at].to_vec(), other[..=at].to_vec()];
+    for spared in (0..at).rev() {
+        let shorter = both.clone().map(|steps| [&steps[..spared], &steps[spared + 1..]].concat());
+        if oracle.allows(&shorter[0])? && !oracle.allows(&shorter[1])? {
+            both = shorter;
+        }
+    }
+    let message = format!("it gives {}, but not {}", oracle.show(&both[0]), oracle.show(&both[1]));
+    Ok(Some(Refusal::new(Cause::DependsOnValues, message)))
+}
+
+/// The runs hold with their values in the opposite order, and with the greatest values.
+pub(super) fn ignores_which_values(oracle: &Oracle<'_>, runs: &[Vec<Step>]) -> Result<(), Refusal> {
+    let least = oracle.value(0).0;
+    for (run, is_high) in
+        [false, true].into_iter().flat_map(|is_high| runs.iter().map(move |run| (run, is_high)))
+    {
+        let most = run.iter().filter_map(|step| step.argument).max().map_or(0, |value| value.0);
+        let top = if is_high { oracle.reference.greatest_value() } else { most.max(least + 1) + least };
+        let is_made_up = |at: &usize| {
+            run[*at]
+                .answer
+                .value
+                .is_some_and(|value| run[..=*at].iter().all(|step| step.argument != Some(value)))
+        };
+        if let Some(at) = (0..run.len()).find(is_made_up) {
+            return Err(Refusal::new(
+                Cause::DependsOnValues,
+                format!("in {}, it gives a value that it was not given", oracle.show(&run[..=at])),
+            ));
+        }
+        let mirrored = |value: Value| Value(top - value.0);
+        let mirror = |mut step: Step| {
+            (step.argument, step.answer.value) =
+                (step.argument.map(mirrored), step.answer.value.map(mirrored));
+            step
+        };
+        let other: Vec<_> = run.iter().copied().map(mirror).collect();
+        if !other.iter().filter_map(|step| step.argument).any(|value| oracle.reference.is_reserved(value)) {
+            changed_by_values(oracle, run, &other)?.map_or(Ok(()), Err)?;
+        }
+    }
+    Ok(())
+}
+
+/// Under the oracle's scheme, a run's history says all that matters of it, and holds with calls taken
+/// out. Gives the number of the first run that shows otherwise.
+pub(super) fn is_faithful_and_normal(oracle: &Oracle<'_>) -> Result<Option<(usize, Refusal)>, Refusal> {
+    for number in 0..RUNS {
+        let run = oracle.run(number)?;
+        let Some(ops) = oracle.scheme.ops(&run) else { return Err(rare_reply(oracle, &run)) };
+        // Arguments that the scheme ignores are first all new, and then each of the run's values in turn.
+        let plainest = oracle.steps(&ops);
+        let with = |other: usize| {
+            ops.iter()
+                .map(|op| oracle.scheme.kinds[op.kind].step(oracle.value(op.group), oracle.value(other)))
+                .collect::<Vec<_>>()
+        };
+        let colliding = (0..groups(&ops)).map(with).filter(|steps| *steps != plainest);
+        for (accepted, other) in
+            colliding.map(|steps| (&plainest, steps)).chain([(&run, plainest.clone())]).rev()
+        {
+            if let Some(refusal) = changed_by_values(oracle, accepted, &other)? {
+                return Ok(Some((number, refusal)));
+            }
+        }
+        if broken_reduction(oracle, &ops)?.is_some() {
+            return Ok(Some((number, not_normal(oracle, ops)?)));
+        }
+    }
+    Ok(None)
+}
+
+fn rare_reply(oracle: &Oracle<'_>, run: &[Step]) -> Refusal {
+    Refusal::new(
+        Cause::NotNormal,
+        format!("a reply in {} is one that shorter runs never have", oracle.show(run)),
+    )
+}
+
+fn broken_reduction(oracle: &Oracle<'_>, ops: &[Op]) -> Result<Option<(Removal, Vec<Op>)>, Refusal> {
+    for (removal, smaller) in reductions(&oracle.scheme, ops) {
+        if !oracle.allows(&oracle.steps(&smaller))? {
+            return Ok(Some((removal, smaller)));
+        }
+    }
+    Ok(None)
+}
+
+/// Shortens an accepted history that has a rejected one below it, and tells of both.
+fn not_normal(oracle: &Oracle<'_>, mut ops: Vec<Op>) -> Result<Refusal, Refusal> {
+    for at in (0..ops.len()).rev() {
+        let shorter = renumbered(ops[..at].iter().chain(&ops[at + 1..]));
+        if oracle.allows(&oracle.steps(&shorter))? && broken_reduction(oracle, &shorter)?.is_some() {
+            ops = shorter;
+        }
+    }
+    let (removal, smaller) = broken_reduction(oracle, &ops)?.unwrap_or((Removal::Match, Vec::new()));
+    let removed = match removal {
+        Removal::Match => "one match",
+        Removal::ReadOnly => "a call that seemed only to read",
+        Removal::Duplicate => "a repeated call",
+        Removal::Unmatched => "an unmatched call",
+    };
+    let [whole, rest] = [&ops, &smaller].map(|ops| oracle.show(&oracle.steps(ops)));
+    Ok(Refusal::new(
+        Cause::NotNormal,
+        format!("it gives {whole}, but not {rest}, which is that without {removed}"),
+    ))
+}
+
+/// Runs that are spoilt, and then cut down as far as they stay rejected, end as known patterns.
+pub(super) fn is_predictable(oracle: &mut Oracle<'_>, patterns: &[Vec<Op>]) -> Result<(), Refusal> {
+    let mut rng = Rng::with_seed(1);
+    for number in 0..RUNS {
+        let run = oracle.run(RUNS + number)?;
+        let mut ops = oracle.scheme.ops(&run).ok_or_else(|| rare_reply(oracle, &run))?;
+        let Some(last) = ops.len().checked_sub(1) else { continue };
+        let moved = if rng.u8(..4) == 0 { ops[rng.usize(..=last)] } else { ops.remove(rng.usize(..=last)) };
+        let is_second_target =
+            matches!(oracle.scheme.kinds[moved.kind].role, Role::Opens | Role::Alone) && ops.contains(&moved);
+        if !is_second_target && rng.u8(..4) > 0 {
+            ops.insert(rng.usize(..=last), moved);
+        }
+        let mut least = renumbered(ops.iter());
+        if oracle.accepts(&least)? {
+            continue;
+        }
+        while let Some(smaller) = rejected_reduction(oracle, &least)? {
+            least = smaller;
+        }
+        if !patterns.contains(&least) {
+            let message = format!(
+                "it rejects {}, though no history of the weight before shows a new fault",
+                oracle.show(&oracle.steps(&least))
+            );
+            return Err(Refusal::new(Cause::NotPredictable, message));
+        }
+    }
+    Ok(())
+}
+
+fn rejected_reduction(oracle: &mut Oracle<'_>, ops: &[Op]) -> Result<Option<Vec<Op>>, Refusal> {
+    for (_, smaller) in reductions(&oracle.scheme, ops).collect::<Vec<_>>() {
+        if !oracle.accepts(&smaller)? {
+            return Ok(Some(smaller));
+        }
+    }
+    Ok(None)
+}
+
+/// A capacity shows only in a long run.
+pub(super) fn holds_when_large(patterns: &Patterns) -> Result<(), Refusal> {
+    long_run(patterns, SIZES[usize::from(patterns.reference.is_opaque())])
+}
+
+/// Before a history of so many calls is blamed, the reference itself must get that far.
+pub(in crate::patterns) fn holds_at_size(patterns: &Patterns, calls: usize) -> Result<(), Refusal> {
+    if patterns.reference.is_opaque() && calls > SIZES[1] { long_run(patterns, calls) } else { Ok(()) }
+}
+
+/// Fills the reference, drains it, and looks for a pattern in what it did.
+fn long_run(patterns: &Patterns, size: usize) -> Result<(), Refusal> {
+    let (scheme, mut rng) = (&patterns.scheme, Rng::with_seed(2));
+    let (mut instance, mut seen) = (patterns.reference.start(), Vec::new());
+    let opens =
+        |method: &usize| scheme.kinds.iter().any(|kind| kind.method == *method && kind.role == Role::Opens);
+    let (opening, others): (Vec<_>, Vec<_>) = patterns.methods.iter().copied().partition(opens);
+    let filling = (0..size)
+        .filter_map(|number| Some((rng.choice(opening.iter().copied())?, number)))
+        .collect::<Vec<_>>();
+    let draining = (0..size + 1).flat_map(|number| others.iter().map(move |&method| (method, number)));
+    for (place, (method, number)) in filling.into_iter().chain(draining).enumerate() {
+        let argument = scheme.signatures[method].takes_value.then_some(Value(2 + number as u128));
+        let Some(answer) = instance.call(method, argument, None) else { break };
+        if scheme.kind_of(Step { method, argument, answer }).is_none() {
+            let name = &scheme.signatures[method].name;
+            return Err(Refusal::new(
+                Cause::NotNormal,
+                format!("after {place} calls, `{name}` has a reply that short runs never have"),
+            ));
+        }
+        seen.push(Seen { place, method, argument, start: 2 * place, ending: Some((2 * place + 1, answer)) });
+    }
+    match check::decide(patterns, &seen, &mut Work::new(Limits::default())) {
+        Ok(Outcome::Breaks(found)) => {
+            let pattern = found.first().map(|first| first.pattern.to_string()).unwrap_or_default();
+            Err(Refusal::new(
+                Cause::NotNormal,
+                format!("with {size} values it does what it rejects with few: `{pattern}`"),
+            ))
+        }
+        _ => Ok(()),
+    }
+}
