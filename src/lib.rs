@@ -42,7 +42,10 @@ pub use txboost_runtime::{
 
 #[cfg(feature = "check")]
 pub mod check {
+    //! [violation patterns]: #violation-patterns
+    //!
     #![doc = include_str!("../docs/checking.md")]
+    //!
     #![doc = include_str!("../docs/patterns.md")]
 
     pub use txboost_checker::{Check, Failure, Sample, all, history, patterns, schedules};

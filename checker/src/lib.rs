@@ -19,6 +19,11 @@ pub mod plumbing {
     pub use crate::conformance::{Codec, Registration, Sample, Target, prepared};
 }
 
+/// For the command line, which reads the source itself. `txboost` does not export it.
+pub fn model_of(draft: &txboost_verifier::front::Draft) -> Result<history::Model, history::Error> {
+    history::Model::from_draft(draft)
+}
+
 /// The text of a panic's payload.
 fn panic_message(payload: &(dyn std::any::Any + Send)) -> String {
     let text = payload.downcast_ref::<&str>().map(ToString::to_string);

@@ -16,6 +16,6 @@ pub(crate) fn find(args: &args::Model) -> Result<Model, Problem> {
         return Err(format!("there are several such models: {}", titles.join(", ")).into());
     };
     let draft = subject.draft.as_ref().map_err(|errors| subject.errors(errors).remove(0))?;
-    Model::from_draft(draft)
+    txboost_checker::model_of(draft)
         .map_err(|error| Problem { message: error.to_string(), place: Some(subject.place.clone()) })
 }

@@ -10,7 +10,7 @@ pub struct Pattern {
     number: usize,
     calls: Vec<String>,
     without: Vec<String>,
-    /// The first call that goes wrong, and what the reference does in its place.
+    /// The first call that goes wrong, and what the reference gives there.
     fault: (usize, String),
     formula: String,
 }
@@ -26,7 +26,7 @@ pub struct Occurrence {
 }
 
 /// `a`, `b` and so on, for the groups that have a value.
-pub(super) fn letter(scheme: &Scheme, ops: &[Op], group: usize) -> String {
+fn letter(scheme: &Scheme, ops: &[Op], group: usize) -> String {
     let is_alone = |op: &&Op| scheme.kinds[op.kind].role == Role::Alone;
     let skipped = ops.iter().filter(is_alone).filter(|op| op.group < group).count();
     char::from(b'a' + (group - skipped).min(25) as u8).to_string()
@@ -110,17 +110,23 @@ pub(crate) fn tell(occurrences: &[Occurrence], describe: &dyn Fn(usize) -> Strin
     let (count, mut lines) = (occurrences.len(), Vec::new());
     if count > 1 {
         lines.push(format!(
-            "in whatever order they take effect, some calls form a pattern, in one of {count} ways:"
+            "in whatever order the calls take effect, they form a pattern in one of {count} ways:"
         ));
     }
-    for Occurrence { pattern, calls } in occurrences.iter().take(MOST_TOLD) {
-        let lead = if count > 1 { "" } else { "these calls form " };
-        lines.push(format!("{lead}pattern {}: {pattern}", pattern.number));
+    for (at, Occurrence { pattern, calls }) in occurrences.iter().enumerate().take(MOST_TOLD) {
+        let (number, (wrong, instead)) = (pattern.number, &pattern.fault);
+        lines.push(match at {
+            0 if count == 1 => format!("these calls form pattern {number}: {pattern}"),
+            0 => format!("either pattern {number}: {pattern}"),
+            _ if occurrences[..at].iter().any(|it| it.pattern.number == number) => {
+                format!("or pattern {number} again")
+            }
+            _ => format!("or pattern {number}: {pattern}"),
+        });
         for (at, &call) in calls.iter().enumerate() {
-            let (wrong, instead) = &pattern.fault;
             let remark =
-                if at == *wrong { format!("    <- the reference has {instead}") } else { String::new() };
-            lines.push(format!("    {}{remark}", describe(call)));
+                if at == *wrong { format!("    <- the reference gives {instead}") } else { String::new() };
+            lines.push(format!("    {}. {}{remark}", at + 1, describe(call)));
         }
     }
     lines.extend((count > MOST_TOLD).then(|| format!("… and {} more", count - MOST_TOLD)));

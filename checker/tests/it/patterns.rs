@@ -84,10 +84,10 @@ fn a_violation_names_its_pattern_and_just_its_calls() {
     assert_eq!(
         violation.explain(&history),
         "these calls form pattern 7: add(a); add(b); remove() -> b; remove() -> a
-    line 7, process 4: add(q)
-    line 9, process 5: add(r)
-    line 13, process 7: remove() -> r    <- the reference has remove() -> a
-    line 15, process 8: remove() -> q"
+    1. line 7, process 4: add(q)
+    2. line 9, process 5: add(r)
+    3. line 13, process 7: remove() -> r    <- the reference gives the value of call 1
+    4. line 15, process 8: remove() -> q"
     );
 }
 

@@ -11,7 +11,7 @@ use crate::outcome::Status;
 /// Those at the fault, or else the last.
 const MOST_CALLS: usize = 400;
 /// How many calls are shown on each side of one that is part of a pattern, in a long history.
-const NEIGHBOURS: usize = 6;
+const NEIGHBOURS: usize = 2;
 
 /// Which calls to draw, and how.
 struct Marks {

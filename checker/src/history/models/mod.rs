@@ -9,6 +9,7 @@ mod strings;
 
 pub(crate) use boosted::actions;
 
+use std::fmt;
 use std::rc::Rc;
 
 use txboost_verifier::front::{self, Draft};
@@ -50,6 +51,12 @@ enum Kind {
     Boosted(Rc<Boosted>),
 }
 
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Model").finish_non_exhaustive()
+    }
+}
+
 impl Model {
     fn new(kind: Kind) -> Self {
         let reference = match &kind {
@@ -89,8 +96,7 @@ impl Model {
         Self::from_draft(&item.draft.map_err(in_source)?)
     }
 
-    #[doc(hidden)]
-    pub fn from_draft(draft: &Draft) -> Result<Self, Error> {
+    pub(crate) fn from_draft(draft: &Draft) -> Result<Self, Error> {
         Boosted::new(draft).map(|model| Self::new(Kind::Boosted(Rc::new(model))))
     }
 

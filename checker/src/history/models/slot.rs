@@ -47,7 +47,7 @@ impl Reading for Slot {
     fn only_reads(&self, call: usize) -> Option<bool> {
         let call = self.seen[call].as_ref()?;
         let states = [None, call.argument, call.ending.and_then(|(_, answer)| answer.value)];
-        let named = states.into_iter().chain((states == [None; 3]).then(|| Some(Value::default())));
+        let named = states.into_iter().chain((states == [None; 3]).then_some(Some(Value::ANY)));
         Some(named.into_iter().all(|held| self.next(held, call).is_none_or(|next| next == held)))
     }
 }

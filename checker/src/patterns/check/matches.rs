@@ -162,7 +162,7 @@ impl<'a> Matches<'a> {
     /// The call's place in the history, and what the reference must do for it.
     pub(super) fn step(&self, patterns: &Patterns, call: &Call) -> (usize, Step) {
         let Seen { place, method, argument, ending, .. } = self.seen[call.seen];
-        let subject = self.subjects[call.group].unwrap_or_default();
+        let subject = self.subjects[call.group].unwrap_or(Value::ANY);
         let assumed = || patterns.scheme.kinds[call.kind].step(subject, subject).answer;
         (place, Step { method, argument, answer: ending.map_or_else(assumed, |(_, answer)| answer) })
     }

@@ -10,8 +10,7 @@ pub(super) use premises::holds_at_size;
 
 use std::rc::Rc;
 
-use super::pattern::letter;
-use super::references::Sequential;
+use super::references::{HOLE, Sequential};
 use super::scheme::Op;
 use super::{Cause, Pattern, Patterns, Refusal, Role};
 use oracle::Oracle;
@@ -63,14 +62,14 @@ fn methods(reference: &dyn Sequential, only: Option<&[String]>) -> Result<Vec<us
     if fitting.is_empty() { Err(Refusal::new(Cause::Signature, "there is no method")) } else { Ok(fitting) }
 }
 
-/// The first call of a pattern that goes wrong, and what the reference has in its place.
+/// The first call of a pattern that goes wrong, and what the reference gives there.
 fn fault(oracle: &Oracle<'_>, ops: &[Op]) -> Result<(usize, String), Refusal> {
     let steps = oracle.steps(ops);
     let changed = || Refusal::new(Cause::Limit, "the reference does not give the same replies each time");
     let (at, own) = oracle.first_difference(&steps)?.ok_or_else(changed)?;
-    let name = |value| {
-        let op = ops.iter().find(|op| oracle.value(op.group) == value);
-        op.map_or("_".to_owned(), |op| letter(&oracle.scheme, ops, op.group))
-    };
-    Ok((at, oracle.scheme.show(own, &name)))
+    // The pattern's letters would be taken for the history's own values.
+    let source =
+        steps[..at].iter().position(|step| step.argument.is_some() && step.argument == own.answer.value);
+    let reply = || oracle.scheme.signatures[own.method].forms[own.answer.form].replace(HOLE, "its argument");
+    Ok((at, source.map_or_else(reply, |source| format!("the value of call {}", source + 1))))
 }

@@ -44,14 +44,12 @@ impl Interpreted {
         };
         let fitting = |method: &usize| shared.signatures[*method].misfit.is_none();
         shared.reserved = (0..shared.signatures.len()).filter(fitting).find_map(first_value);
-        for method in (0..shared.signatures.len()).filter(|_| shared.reserved.is_some()) {
+        if let Some(Value(bits)) = shared.reserved {
             // The forms come again, with that value in them.
-            let text =
-                show::datum(&Datum::Bits(shared.reserved.unwrap_or_default().0), &shared.ty, &|_, _| {
-                    "nil".to_owned()
-                });
-            let forms = &mut shared.signatures[method].forms;
-            forms.extend(forms.clone().iter().map(|form| form.replace(HOLE, &text)));
+            let text = show::datum(&Datum::Bits(bits), &shared.ty, &|_, _| "nil".to_owned());
+            for Signature { forms, .. } in &mut shared.signatures {
+                forms.extend(forms.clone().iter().map(|form| form.replace(HOLE, &text)));
+            }
         }
         Self(Rc::new(shared))
     }

@@ -17,8 +17,13 @@ pub(super) const HOLE: &str = "{}";
 ///
 /// It has an order, so that any collection can hold it. A reference whose replies depend on that order
 /// has no patterns.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Value(pub(crate) u128);
+
+impl Value {
+    /// For where a value must be given, but does not matter.
+    pub(crate) const ANY: Self = Self(0);
+}
 
 #[derive(Clone)]
 pub(crate) struct Signature {

@@ -1,6 +1,7 @@
 //! A reference that is written in plain Rust.
 
 use std::collections::HashSet;
+use std::fmt;
 use std::rc::Rc;
 
 use super::{Answer, HOLE, Instance, Seen, Sequential, Signature, Value};
@@ -104,7 +105,7 @@ impl<S: Clone + 'static> Reference<S> {
     }
 
     pub(super) fn run(&self, state: &mut S, method: usize, argument: Option<Value>) -> Answer {
-        self.bodies[method](state, argument.unwrap_or_default())
+        self.bodies[method](state, argument.unwrap_or(Value::ANY))
     }
 
     fn method_of(&self, call: &Call) -> Result<usize, Error> {
@@ -119,6 +120,13 @@ impl<S: Clone + 'static> Reference<S> {
     }
 }
 
+impl<S> fmt::Debug for Reference<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let methods: Vec<_> = self.signatures.iter().map(|own| &own.name).collect();
+        f.debug_struct("Reference").field("methods", &methods).finish_non_exhaustive()
+    }
+}
+
 struct Running<S> {
     state: S,
     bodies: Rc<[Body<S>]>,
@@ -130,7 +138,7 @@ impl<S: Clone + 'static> Instance for Running<S> {
     }
 
     fn call(&mut self, method: usize, argument: Option<Value>, _: Option<Answer>) -> Option<Answer> {
-        Some(self.bodies[method](&mut self.state, argument.unwrap_or_default()))
+        Some(self.bodies[method](&mut self.state, argument.unwrap_or(Value::ANY)))
     }
 }
 
