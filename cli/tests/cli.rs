@@ -382,7 +382,7 @@ fn patterns_are_listed_with_their_number_last() {
     let unfaithful = run("set --formula --role contains=alone");
     assert!(
         unfaithful.status == 3
-            && unfaithful.out.contains("not data independent")
+            && unfaithful.out.contains("loses what matters")
             && !unfaithful.out.contains('∃')
     );
     assert_eq!(

@@ -162,7 +162,7 @@ impl fmt::Display for Call {
         let has_result = ["read", "get", "insert", "remove", "contains", "lock"].contains(&&*self.method);
         match self.output() {
             // Jepsen repeats a write's argument as its result.
-            Some(output) if *output == self.input && !has_result => Ok(()),
+            Some(output) if *output == self.input && input.is_some() && !has_result => Ok(()),
             Some(Value::Nil) if input.is_some() && !has_result => Ok(()),
             Some(output) => write!(f, " -> {output}"),
             None if self.has_failed() => f.write_str(" fails"),

@@ -1,9 +1,11 @@
 //! Chooses between search and patterns.
 
-use super::{Error, History, Model, Verdict};
+use super::{Error, History, Model, Verdict, Violation};
 
 /// A search this short takes less time than inferring patterns does.
 const QUICK: Limits = Limits { steps: 200_000, bytes: 16 << 20 };
+/// For naming the pattern of a violation that is already known.
+const STEPS_TO_EXPLAIN: u64 = 50_000_000;
 
 /// What a check may use before it gives up.
 #[derive(Debug, Clone, Copy)]
@@ -59,22 +61,38 @@ impl History {
 
     fn check_both_ways(&self, model: &Model, limits: Limits) -> Result<Verdict, Error> {
         let quick = Limits { steps: limits.steps.min(QUICK.steps), bytes: limits.bytes.min(QUICK.bytes) };
-        let searched = model.search(&self.calls, quick)?;
-        if searched == Verdict::Linearizable {
-            return Ok(searched);
-        }
-        Ok(match (searched, model.avoid_patterns(self, limits)?) {
-            (Verdict::Violated(mut violation), matched) => {
-                if let Verdict::Violated(other) = matched {
-                    violation.occurrences = other.occurrences;
-                }
-                Verdict::Violated(violation)
+        match model.search(&self.calls, quick)? {
+            Verdict::Linearizable => return Ok(Verdict::Linearizable),
+            Verdict::Violated(violation) => {
+                let steps = limits.steps.min(STEPS_TO_EXPLAIN);
+                return Ok(explained(violation, model.avoid_patterns(self, Limits { steps, ..limits })?));
             }
-            (_, Verdict::Undecided(first)) => match model.search(&self.calls, limits)? {
-                Verdict::Undecided(second) => Verdict::Undecided(format!("{first}; and {second}")),
-                decided => decided,
-            },
-            (_, decided) => decided,
+            Verdict::Undecided(_) => {}
+        }
+        let matched = model.avoid_patterns(self, limits)?;
+        // That a user's model has the premises is only tested, so a search may still overrule a violation.
+        if matched == Verdict::Linearizable
+            || (matches!(matched, Verdict::Violated(_)) && model.is_built_in())
+        {
+            return Ok(matched);
+        }
+        Ok(match (model.search(&self.calls, limits)?, matched) {
+            (Verdict::Violated(violation), matched) => explained(violation, matched),
+            (Verdict::Undecided(second), Verdict::Undecided(first)) => {
+                Verdict::Undecided(format!("{first}; and {second}"))
+            }
+            (Verdict::Undecided(_), matched) => matched,
+            (searched, _) => searched,
         })
+    }
+}
+
+/// What a search found, with the patterns if they agree.
+fn explained(violation: Violation, matched: Verdict) -> Verdict {
+    match matched {
+        Verdict::Violated(Violation { occurrences, .. }) => {
+            Verdict::Violated(Violation { occurrences, ..violation })
+        }
+        _ => Verdict::Violated(violation),
     }
 }

@@ -51,6 +51,12 @@ impl Violation {
     pub fn explain(&self, history: &History) -> String {
         let calls = history.calls();
         let mut lines = tell(&self.occurrences, &|at| describe(&calls[at]));
+        let endless = calls.iter().filter(|call| call.end().is_none()).count();
+        if endless > 0 && self.occurrences.iter().any(|it| !it.pattern.without().is_empty()) {
+            lines.push(format!(
+                "the calls that never returned ({endless}) are too few, too late or of no use to mend this"
+            ));
+        }
         lines.extend(self.dead_end.iter().flat_map(|dead_end| dead_end.lines(calls)));
         lines.join("\n")
     }

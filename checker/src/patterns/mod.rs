@@ -156,7 +156,7 @@ impl Patterns {
             match check::decide(self, seen, &mut work) {
                 Ok(Outcome::Fits) => {}
                 Ok(Outcome::Breaks(occurrences)) => {
-                    return match infer::holds_at_size(self, seen.len()) {
+                    return match infer::holds_on_history(self, seen, limits) {
                         Ok(()) => Verdict::Violated(Violation { occurrences, dead_end: None }),
                         Err(refusal) => Verdict::Undecided(refusal.to_string()),
                     };

@@ -19,6 +19,8 @@ pub enum Cause {
     Signature,
     /// What the reference does depends on more than which calls share a value, as in a priority queue.
     DependsOnValues,
+    /// One value for each call is not enough to say what it does, as with `swap`.
+    NotFaithful,
     /// A run no longer holds when a match or a repeated call is taken out, as with a capacity or `clear`.
     NotNormal,
     /// A longer history has a fault that no pattern covers.
@@ -48,6 +50,7 @@ impl fmt::Display for Refusal {
             Cause::Setting => return f.write_str(&self.message),
             Cause::Signature | Cause::Limit => "",
             Cause::DependsOnValues => "the reference is not data independent: ",
+            Cause::NotFaithful => "matching each call by one value loses what matters: ",
             Cause::NotNormal => "the reference is not normal: ",
             Cause::NotPredictable => "the reference is not predictable: ",
         };

@@ -95,7 +95,7 @@ fn the_patterns_are_the_papers_and_those_that_it_lacks() {
 fn the_papers_scheme_for_sets_is_not_faithful() {
     let set = Inference::from(&Model::named("set").unwrap());
     let refusal = set.clone().role("remove -> false", Role::Alone).run().unwrap_err();
-    assert_eq!(refusal.cause(), Cause::DependsOnValues);
+    assert_eq!(refusal.cause(), Cause::NotFaithful);
     assert!(refusal.to_string().contains("but not `insert(0) -> true; remove(0) -> false`"), "{refusal}");
     // It would take this for its pattern `+a /-a`.
     assert_eq!(
@@ -156,6 +156,17 @@ fn a_reference_outside_the_premises_gets_no_patterns() {
         .method_of_value("add", BinaryHeap::push)
         .method("remove", BinaryHeap::pop);
     let swap = Reference::new(None).method_of_value("swap", Option::replace);
+    let quiet_set = Reference::new(BTreeSet::new())
+        .method_of_value("insert", BTreeSet::insert)
+        .method_of_value("remove", |all, value| _ = all.remove(&value))
+        .method_of_value("contains", |all, value| all.contains(&value));
+    // At most six items are out at once.
+    let window = Reference::new((VecDeque::new(), BTreeSet::new()))
+        .method_of_value("send", |(items, _), value| items.push_back(value))
+        .method("receive", |(items, out)| {
+            (out.len() < 6).then(|| items.pop_front()).flatten().inspect(|it| _ = out.insert(*it))
+        })
+        .method_of_value("confirm", |(_, out), value| out.remove(&value));
     let queue = |add| boosted("s: Seq<u32>", add, "s.pop_front()");
     for (inference, cause, words) in [
         (
@@ -163,14 +174,25 @@ fn a_reference_outside_the_premises_gets_no_patterns() {
             Cause::DependsOnValues,
             "`add(0); add(1); remove() -> 1`, but not `add(1); add(0); remove() -> 0`",
         ),
-        (swap.into(), Cause::DependsOnValues, "swap("),
+        (swap.into(), Cause::NotFaithful, "swap("),
         (
             queue_with(VecDeque::push_back).method("clear", VecDeque::clear).into(),
             Cause::NotNormal,
             "clear()",
         ),
         (bounded(2), Cause::NotNormal, "without one match"),
-        (bounded(1_000), Cause::NotNormal, "with 1100 values"),
+        (bounded(1_000), Cause::NotNormal, "in a run of 2201 calls"),
+        (
+            boosted(
+                "s: Seq<u32>, n: u8",
+                "if let Some(more) = n.checked_add(1) { n = more; s.push_back(x) }",
+                "s.pop_front()",
+            ),
+            Cause::Limit,
+            "computes",
+        ),
+        (quiet_set.into(), Cause::NotNormal, "remove("),
+        (window.into(), Cause::NotNormal, "in a run of"),
         (queue("if s.len() < 5000 { s.push_back(x) }"), Cause::Limit, "the number 5000"),
         (queue("if x != 0 { s.push_back(x) }"), Cause::DependsOnValues, "add(0)"),
         (queue("if !s.iter().any(|y| *y as u8 == x as u8) { s.push_back(x) }"), Cause::Limit, "computes"),
@@ -226,6 +248,42 @@ fn a_capacity_beyond_the_tests_is_not_blamed_on_the_history() {
     let verdict = bounded(2_000).run().unwrap().check(&history(&calls));
     assert!(
         matches!(&verdict, Ok(Verdict::Undecided(reason)) if reason.contains("line 8003")),
+        "{verdict:?}"
+    );
+}
+
+#[test]
+fn a_call_that_seldom_changes_something_is_not_taken_for_a_read() {
+    let touch = |items: &mut VecDeque<Value>, value| {
+        let found = items.iter().position(|it| *it == value).and_then(|at| items.remove(at));
+        items.extend(found);
+        found.is_some()
+    };
+    // With many other methods, few runs get as far as to show it.
+    let padded =
+        (0..40).fold(queue_with(VecDeque::push_back), |all, at| all.method(&format!("idle{at}"), |_| ()));
+    let refusal = Inference::from(padded.method_of_value("touch", touch)).run().unwrap_err();
+    assert!(refusal.to_string().contains("seems only to read"), "{refusal}");
+}
+
+#[test]
+fn what_the_reference_does_with_the_same_calls_is_never_blamed() {
+    // It forgets its value after one unlikely series of calls.
+    let fickle = Reference::new((None, 0u64))
+        .method_of_value("write", |(held, recent), value| (*held, *recent) = (Some(value), *recent << 1 | 1))
+        .method("read", |(held, recent)| {
+            *recent <<= 1;
+            held.filter(|_| *recent != 0b1001_1101_0110_0010_1101_1100)
+        });
+    let (mut calls, mut last) = (Vec::new(), 0);
+    for (at, bit) in "10011101011000101101110".chars().enumerate() {
+        last = if bit == '1' { at } else { last };
+        calls.push(if bit == '1' { format!("write({at})") } else { format!("read -> {last}") });
+    }
+    let verdict =
+        Inference::from(fickle).run().unwrap().check(&history(&(calls.join("; ") + "; read -> nil")));
+    assert!(
+        matches!(&verdict, Ok(Verdict::Undecided(reason)) if reason.contains("a run of 24 calls")),
         "{verdict:?}"
     );
 }

@@ -117,6 +117,21 @@ fn each_lost_value_needs_a_call_of_its_own_that_started_in_time() {
 }
 
 #[test]
+fn many_repeats_of_one_fault_take_little_work() {
+    let removals = |events: &[&str]| {
+        events.iter().flat_map(|it| (1..3_000).map(move |id| format!("; {id} {it}"))).collect::<String>()
+    };
+    let mut limits = Limits::default();
+    limits.steps = 200_000;
+    for rest in [removals(&["remove", "x"]), (1..3_000).map(|id| format!("; {id} remove; {id} x")).collect()]
+    {
+        let history = History::parse(lines(&format!("0 add(x); 0{rest}"))).unwrap();
+        let verdict = history.check_by(&Model::named("queue").unwrap(), Strategy::Patterns, limits);
+        assert!(matches!(&verdict, Ok(Verdict::Violated(it)) if it.occurrences.len() <= 2), "{verdict:?}");
+    }
+}
+
+#[test]
 fn outside_the_premises_patterns_give_no_verdict_and_search_takes_over() {
     for (name, short, words, holds) in [
         (

@@ -100,6 +100,10 @@ impl Model {
         Boosted::new(draft).map(|model| Self::new(Kind::Boosted(Rc::new(model))))
     }
 
+    pub(super) fn is_built_in(&self) -> bool {
+        !matches!(self.kind, Kind::Boosted(_))
+    }
+
     pub(crate) fn reference(&self) -> Option<Rc<dyn Sequential>> {
         self.catalogue.as_ref().map(|catalogue| catalogue.reference.clone())
     }

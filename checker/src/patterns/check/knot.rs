@@ -52,24 +52,39 @@ pub(super) struct Knot<'a> {
 }
 
 impl<'a> Knot<'a> {
-    /// `None` if these groups have no order.
+    /// A plan for these groups, or else patterns of which every order of them has one.
     pub(super) fn solve(
         patterns: &Patterns,
         matches: &'a Matches<'a>,
         groups: &[usize],
         work: &mut Work,
-    ) -> Result<Option<Plan>, Stop> {
-        Ok(Self::new(patterns, matches, groups, false, work)?.untie(&[], work)?.ok())
+    ) -> Result<Result<Plan, Vec<Occurrence>>, Stop> {
+        let all: Vec<_> = groups.iter().flat_map(|&group| matches.groups[group].clone()).collect();
+        // Repeats may be taken out too, and a few of them often show the fault.
+        let identity = |call: &usize| (matches.calls[*call].group, matches.calls[*call].kind);
+        let repeats = all.chunk_by(|a, b| identity(a) == identity(b));
+        let few: Vec<_> =
+            repeats.flat_map(|same| same.iter().take(2).chain(same.iter().skip(2).last())).copied().collect();
+        if few.len() < all.len()
+            && Self::new(patterns, matches, &few, false, work)?.untie(&[], work)?.is_err()
+        {
+            return Self::explain(patterns, matches, &few).map(Err);
+        }
+        match Self::new(patterns, matches, &all, false, work)?.untie(&[], work)? {
+            Ok(plan) => Ok(Ok(plan)),
+            Err(_) => Self::explain(patterns, matches, &all).map(Err),
+        }
     }
 
-    /// Few instances, of which every order of these groups has one.
-    pub(super) fn explain(
+    /// Few instances, of which every order of these calls has one.
+    fn explain(
         patterns: &Patterns,
         matches: &'a Matches<'a>,
-        groups: &[usize],
+        origins: &[usize],
     ) -> Result<Vec<Occurrence>, Stop> {
-        let work = &mut Work::new(Limits::default());
-        let mut knot = Self::new(patterns, matches, groups, true, work)?;
+        // Solving the same calls has kept to the limits.
+        let work = &mut Work::new(Limits { steps: u64::MAX / 2, bytes: usize::MAX });
+        let mut knot = Self::new(patterns, matches, origins, true, work)?;
         let mut core: Vec<_> = knot.switches.iter().map(|(switch, ..)| *switch).collect();
         let (mut needed, mut trial) = (0, core.clone());
         work.steps = STEPS_TO_SHORTEN;
@@ -97,42 +112,60 @@ impl<'a> Knot<'a> {
         Ok(found)
     }
 
+    /// `origins` ascend, and have every kind of call of their groups.
     fn new(
         patterns: &Patterns,
         matches: &'a Matches<'a>,
-        groups: &[usize],
+        origins: &[usize],
         explains: bool,
         work: &mut Work,
     ) -> Result<Self, Stop> {
-        let (mut origins, mut ranges) = (Vec::new(), Vec::<Range<usize>>::new());
-        for &group in groups {
-            ranges.push(origins.len()..origins.len() + matches.groups[group].len());
-            origins.extend(matches.groups[group].clone());
-        }
         let calls: Vec<_> = origins.iter().map(|&call| matches.calls[call]).collect();
+        let (mut ranges, mut optional) =
+            (Vec::<Range<usize>>::new(), HashMap::<usize, Vec<usize>>::default());
+        for group in calls.chunk_by(|a, b| a.group == b.group) {
+            let first = ranges.last().map_or(0, |last| last.end);
+            ranges.push(first..first + group.len());
+            optional.insert(
+                group[0].group,
+                (first..first + group.len()).filter(|&it| calls[it].presence != Presence::Sure).collect(),
+            );
+        }
         let (session, variables, clauses, switches) = Default::default();
-        let mut knot = Self { matches, calls: calls.clone(), origins, session, variables, clauses, switches };
+        let mut knot = Self {
+            matches,
+            calls: calls.clone(),
+            origins: origins.to_vec(),
+            session,
+            variables,
+            clauses,
+            switches,
+        };
         let ground = Ground { scheme: &patterns.scheme, calls: &calls, groups: &ranges };
-        let is_optional = |call: &usize| calls[*call].presence != Presence::Sure;
         for (number, pattern) in patterns.histories.iter().enumerate() {
-            _ = ground.instances(pattern, work, &mut |instance| {
+            let flow = ground.instances(pattern, work, &mut |instance| {
                 let mut ways: Vec<_> = Ground::escapes(&calls, instance).map(Way::Before).collect();
-                ways.extend(instance.iter().copied().filter(is_optional).map(Way::Absent));
-                // One more changing call makes the match another than the pattern's.
-                let mates = instance
-                    .iter()
-                    .flat_map(|call| ranges[ranges.partition_point(|it| it.end <= *call)].clone());
-                ways.extend(
-                    mates.filter(|call| is_optional(call) && !instance.contains(call)).map(Way::Present),
-                );
+                // With one more changing call, or one fewer, a match is another than the pattern's.
+                let mates = instance.iter().flat_map(|&call| &optional[&calls[call].group]);
+                ways.extend(mates.map(|&mate| {
+                    if instance.contains(&mate) { Way::Absent(mate) } else { Way::Present(mate) }
+                }));
+                let is_certain = ways.is_empty();
                 if explains {
                     knot.switches.push((knot.session.fresh(), number, instance.to_vec()));
                     ways.extend(knot.switches.last().map(|(switch, ..)| Way::Plain(-switch)));
                 }
                 knot.require(ways);
-                ControlFlow::Continue(400 * knot.clauses.len())
+                if is_certain {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(400 * knot.clauses.len())
+                }
             })?;
             work.spend(knot.clauses.len())?;
+            if flow.is_break() {
+                break;
+            }
         }
         Ok(knot)
     }

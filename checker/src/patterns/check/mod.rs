@@ -64,7 +64,7 @@ impl Work {
         Self { steps, bytes }
     }
 
-    fn spend(&mut self, steps: usize) -> Result<(), Stop> {
+    pub(super) fn spend(&mut self, steps: usize) -> Result<(), Stop> {
         self.steps = self.steps.checked_sub(steps as u64).ok_or(Stop::Steps)?;
         Ok(())
     }
@@ -103,9 +103,9 @@ pub(super) fn decide(patterns: &Patterns, seen: &[Seen], work: &mut Work) -> Res
         work.spend(calls.len())?;
         for tangle in tangles.iter_mut().filter(|tangle| tangle.plan.is_none()) {
             let groups: Vec<_> = tangle.groups.iter().copied().collect();
-            tangle.plan = Knot::solve(patterns, &matches, &groups, work)?;
-            if tangle.plan.is_none() {
-                return Knot::explain(patterns, &matches, &groups).map(Outcome::Breaks);
+            match Knot::solve(patterns, &matches, &groups, work)? {
+                Ok(plan) => tangle.plan = Some(plan),
+                Err(occurrences) => return Ok(Outcome::Breaks(occurrences)),
             }
         }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use super::ground::Ground;
-use super::matches::{Call, Matches};
+use super::matches::{Call, Matches, Presence};
 use super::network::{Conflict, Network};
 use super::{Stop, Work};
 use crate::patterns::Patterns;
@@ -13,6 +13,7 @@ use crate::patterns::Patterns;
 type Conflicts = Vec<BTreeSet<usize>>;
 
 struct Round<'a> {
+    matches: &'a Matches<'a>,
     calls: &'a [Call],
     network: Network<'a>,
     conflicts: Conflicts,
@@ -27,7 +28,7 @@ pub(super) fn order(
     work: &mut Work,
 ) -> Result<Result<Vec<usize>, Conflicts>, Stop> {
     let mut round =
-        Round { calls, network: Network::new(calls, matches.groups.len()), conflicts: Vec::new() };
+        Round { matches, calls, network: Network::new(calls, matches.groups.len()), conflicts: Vec::new() };
     // No more conflicts than this can be mended, so any more would only take time to list.
     let mendable = edges.len() + matches.pools.iter().map(Vec::len).sum::<usize>();
     for &edge in edges {
@@ -75,9 +76,16 @@ impl Round<'_> {
         }
     }
 
-    /// The round goes on without them, to find the other conflicts too.
+    /// The round goes on without them, to find the other conflicts too. Where a call that never returned
+    /// could mend some of them, the rest stay, and may show that more need mending.
     fn set_aside(&mut self, groups: BTreeSet<usize>) {
-        self.network.drop_groups(&groups);
+        let calls = |group: &usize| self.matches.groups[*group].clone();
+        let is_mendable = |group: &usize| {
+            !self.network.is_dropped(*group)
+                && calls(group).any(|call| self.calls[call].presence == Presence::Absent)
+        };
+        let mendable: BTreeSet<_> = groups.iter().copied().filter(is_mendable).collect();
+        self.network.drop_groups(if mendable.is_empty() { &groups } else { &mendable });
         self.conflicts.push(groups);
     }
 

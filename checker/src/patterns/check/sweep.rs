@@ -61,3 +61,32 @@ fn shortest_chain(before: &[Vec<usize>], is_allowed: &[bool], last: usize, first
     let link = |earlier: usize| Some([earlier, *next.get(&earlier)?]);
     std::iter::successors(link(first), |&[_, later]| link(later)).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::patterns::check::matches::Presence;
+
+    #[test]
+    fn cycles_are_found_with_and_without_the_help_of_time() {
+        let call = |[start, end]: [u32; 2]| Call {
+            kind: 0,
+            group: 0,
+            start,
+            end,
+            presence: Presence::Sure,
+            seen: 0,
+        };
+        let calls = [[0, 4], [1, 8], [2, 9], [5, 7]].map(call);
+        let cycles = |edges: &[[usize; 2]]| match sweep(&calls, &[0, 1, 2, 3], edges) {
+            Swept::Cycles(mut cycles) => {
+                cycles.iter_mut().for_each(|cycle| cycle.sort_unstable());
+                Err(cycles)
+            }
+            Swept::Order(order) => Ok(order),
+        };
+        assert_eq!(cycles(&[[2, 1], [1, 0]]), Ok(vec![(2, 4), (1, 4), (0, 4), (3, 7)]));
+        assert_eq!(cycles(&[[2, 1], [1, 0], [0, 2]]), Err(vec![vec![[0, 2], [1, 0], [2, 1]]]));
+        assert_eq!(cycles(&[[3, 1], [1, 0]]), Err(vec![vec![[1, 0], [3, 1]]]));
+    }
+}

@@ -51,7 +51,14 @@ pub(super) fn infer(oracle: &mut Oracle<'_>, given: &[(String, Role)]) -> Result
         }
         match premises::is_faithful_and_normal(oracle)? {
             Some(failure) => failures.push(failure),
-            None => return Ok(()),
+            None => {
+                let opening = openers.iter().filter(|&&at| oracle.scheme.kinds[at].role == Role::Opens);
+                let effects =
+                    opening.map(|&at| premises::has_effect(oracle, at)).collect::<Result<Vec<_>, _>>()?;
+                if !effects.contains(&false) {
+                    return Ok(());
+                }
+            }
         }
     }
     // The scheme that lasted longest is most likely the one that was meant.

@@ -1,12 +1,13 @@
 //! From a reference to its patterns, after Emmi and Enea, *Symbolic Abstract Data Type Inference*.
 
 mod enumerate;
+mod long_runs;
 mod matching;
 mod oracle;
 mod order;
 mod premises;
 
-pub(super) use premises::holds_at_size;
+pub(super) use long_runs::holds_on_history;
 
 use std::rc::Rc;
 
@@ -33,7 +34,7 @@ pub(super) fn infer(
     let patterns = histories.iter().enumerate().map(pattern).collect::<Result<_, Refusal>>()?;
     let scheme = oracle.scheme;
     let patterns = Patterns { reference, methods, scheme, histories, patterns, shapes };
-    premises::holds_when_large(&patterns).map(|()| patterns)
+    long_runs::holds_when_large(&patterns).map(|()| patterns)
 }
 
 fn methods(reference: &dyn Sequential, only: Option<&[String]>) -> Result<Vec<usize>, Refusal> {

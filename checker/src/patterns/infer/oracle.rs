@@ -46,6 +46,13 @@ impl<'a> Oracle<'a> {
         ops.iter().enumerate().map(|(place, op)| self.step(place, *op)).collect()
     }
 
+    pub(super) fn spend(&self, steps: usize) -> Result<(), Refusal> {
+        if self.steps.replace(self.steps.get() + steps) > MOST_STEPS {
+            return Err(Refusal::new(Cause::Limit, format!("inference needs more than {MOST_STEPS} steps")));
+        }
+        Ok(())
+    }
+
     pub(super) fn call(
         &self,
         instance: &mut dyn Instance,
@@ -53,9 +60,7 @@ impl<'a> Oracle<'a> {
         argument: Option<Value>,
         wanted: Option<Answer>,
     ) -> Result<Step, Refusal> {
-        if self.steps.replace(self.steps.get() + instance.cost()) > MOST_STEPS {
-            return Err(Refusal::new(Cause::Limit, format!("inference needs more than {MOST_STEPS} steps")));
-        }
+        self.spend(instance.cost())?;
         let answer = instance.call(method, argument, wanted).ok_or_else(|| {
             let name = &self.scheme.signatures[method].name;
             Refusal::new(Cause::Limit, format!("`{name}` can fail, or has too many ways to go"))
@@ -81,6 +86,7 @@ impl<'a> Oracle<'a> {
 
     /// The verdicts are remembered, so the scheme must be final.
     pub(super) fn accepts(&mut self, ops: &[Op]) -> Result<bool, Refusal> {
+        self.spend(ops.len())?;
         if let Some(&known) = self.verdicts.get(ops) {
             return Ok(known);
         }

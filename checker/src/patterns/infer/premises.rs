@@ -1,20 +1,21 @@
-//! Tests, on seeded runs, what the patterns need to be true of the reference.
+//! Tests, on short seeded runs, what the patterns need to be true of the reference.
 
 use fastrand::Rng;
 
 use super::oracle::Oracle;
 use super::order::{Removal, groups, reductions, renumbered};
-use crate::history::Limits;
-use crate::patterns::check::{self, Outcome, Work};
-use crate::patterns::references::{Seen, Step, Value};
+use crate::patterns::references::{Step, Value};
 use crate::patterns::scheme::{Op, Role};
-use crate::patterns::{Cause, Patterns, Refusal};
+use crate::patterns::{Cause, Refusal};
 
 pub(super) const RUNS: usize = 300;
-/// How many values the long run adds: to a reference whose code is known, and to any other.
-const SIZES: [usize; 2] = [24, 1_100];
 
-fn changed_by_values(oracle: &Oracle<'_>, run: &[Step], other: &[Step]) -> Result<Option<Refusal>, Refusal> {
+fn changed_by_values(
+    oracle: &Oracle<'_>,
+    cause: Cause,
+    run: &[Step],
+    other: &[Step],
+) -> Result<Option<Refusal>, Refusal> {
     let Some((at, _)) = oracle.first_difference(other)? else { return Ok(None) };
     let mut both = [run[..=at].to_vec(), other[..=at].to_vec()];
     for spared in (0..at).rev() {
@@ -24,7 +25,7 @@ fn changed_by_values(oracle: &Oracle<'_>, run: &[Step], other: &[Step]) -> Resul
         }
     }
     let message = format!("it gives {}, but not {}", oracle.show(&both[0]), oracle.show(&both[1]));
-    Ok(Some(Refusal::new(Cause::DependsOnValues, message)))
+    Ok(Some(Refusal::new(cause, message)))
 }
 
 /// The runs hold with their values in the opposite order, and with the greatest values.
@@ -55,7 +56,7 @@ pub(super) fn ignores_which_values(oracle: &Oracle<'_>, runs: &[Vec<Step>]) -> R
         };
         let other: Vec<_> = run.iter().copied().map(mirror).collect();
         if !other.iter().filter_map(|step| step.argument).any(|value| oracle.reference.is_reserved(value)) {
-            changed_by_values(oracle, run, &other)?.map_or(Ok(()), Err)?;
+            changed_by_values(oracle, Cause::DependsOnValues, run, &other)?.map_or(Ok(()), Err)?;
         }
     }
     Ok(())
@@ -78,7 +79,7 @@ pub(super) fn is_faithful_and_normal(oracle: &Oracle<'_>) -> Result<Option<(usiz
         for (accepted, other) in
             colliding.map(|steps| (&plainest, steps)).chain([(&run, plainest.clone())]).rev()
         {
-            if let Some(refusal) = changed_by_values(oracle, accepted, &other)? {
+            if let Some(refusal) = changed_by_values(oracle, Cause::NotFaithful, accepted, &other)? {
                 return Ok(Some((number, refusal)));
             }
         }
@@ -87,6 +88,19 @@ pub(super) fn is_faithful_and_normal(oracle: &Oracle<'_>) -> Result<Option<(usiz
         }
     }
     Ok(None)
+}
+
+/// Whether some run needs a call of this kind. One that changes nothing on a new value opens nothing.
+pub(super) fn has_effect(oracle: &Oracle<'_>, kind: usize) -> Result<bool, Refusal> {
+    for number in 0..RUNS {
+        let run = oracle.run(number)?;
+        for at in (0..run.len()).filter(|&at| oracle.scheme.kind_of(run[at]) == Some(kind)) {
+            if !oracle.allows(&[&run[..at], &run[at + 1..]].concat())? {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
 }
 
 fn rare_reply(oracle: &Oracle<'_>, run: &[Step]) -> Refusal {
@@ -106,7 +120,7 @@ fn broken_reduction(oracle: &Oracle<'_>, ops: &[Op]) -> Result<Option<(Removal, 
 }
 
 /// Shortens an accepted history that has a rejected one below it, and tells of both.
-fn not_normal(oracle: &Oracle<'_>, mut ops: Vec<Op>) -> Result<Refusal, Refusal> {
+pub(super) fn not_normal(oracle: &Oracle<'_>, mut ops: Vec<Op>) -> Result<Refusal, Refusal> {
     for at in (0..ops.len()).rev() {
         let shorter = renumbered(ops[..at].iter().chain(&ops[at + 1..]));
         if oracle.allows(&oracle.steps(&shorter))? && broken_reduction(oracle, &shorter)?.is_some() {
@@ -149,7 +163,7 @@ pub(super) fn is_predictable(oracle: &mut Oracle<'_>, patterns: &[Vec<Op>]) -> R
         }
         if !patterns.contains(&least) {
             let message = format!(
-                "it rejects {}, though no history of the weight before shows a new fault",
+                "it rejects {}, though no history with one match fewer shows a new fault",
                 oracle.show(&oracle.steps(&least))
             );
             return Err(Refusal::new(Cause::NotPredictable, message));
@@ -165,49 +179,4 @@ fn rejected_reduction(oracle: &mut Oracle<'_>, ops: &[Op]) -> Result<Option<Vec<
         }
     }
     Ok(None)
-}
-
-/// A capacity shows only in a long run.
-pub(super) fn holds_when_large(patterns: &Patterns) -> Result<(), Refusal> {
-    long_run(patterns, SIZES[usize::from(patterns.reference.is_opaque())])
-}
-
-/// Before a history of so many calls is blamed, the reference itself must get that far.
-pub(in crate::patterns) fn holds_at_size(patterns: &Patterns, calls: usize) -> Result<(), Refusal> {
-    if patterns.reference.is_opaque() && calls > SIZES[1] { long_run(patterns, calls) } else { Ok(()) }
-}
-
-/// Fills the reference, drains it, and looks for a pattern in what it did.
-fn long_run(patterns: &Patterns, size: usize) -> Result<(), Refusal> {
-    let (scheme, mut rng) = (&patterns.scheme, Rng::with_seed(2));
-    let (mut instance, mut seen) = (patterns.reference.start(), Vec::new());
-    let opens =
-        |method: &usize| scheme.kinds.iter().any(|kind| kind.method == *method && kind.role == Role::Opens);
-    let (opening, others): (Vec<_>, Vec<_>) = patterns.methods.iter().copied().partition(opens);
-    let filling = (0..size)
-        .filter_map(|number| Some((rng.choice(opening.iter().copied())?, number)))
-        .collect::<Vec<_>>();
-    let draining = (0..size + 1).flat_map(|number| others.iter().map(move |&method| (method, number)));
-    for (place, (method, number)) in filling.into_iter().chain(draining).enumerate() {
-        let argument = scheme.signatures[method].takes_value.then_some(Value(2 + number as u128));
-        let Some(answer) = instance.call(method, argument, None) else { break };
-        if scheme.kind_of(Step { method, argument, answer }).is_none() {
-            let name = &scheme.signatures[method].name;
-            return Err(Refusal::new(
-                Cause::NotNormal,
-                format!("after {place} calls, `{name}` has a reply that short runs never have"),
-            ));
-        }
-        seen.push(Seen { place, method, argument, start: 2 * place, ending: Some((2 * place + 1, answer)) });
-    }
-    match check::decide(patterns, &seen, &mut Work::new(Limits::default())) {
-        Ok(Outcome::Breaks(found)) => {
-            let pattern = found.first().map(|first| first.pattern.to_string()).unwrap_or_default();
-            Err(Refusal::new(
-                Cause::NotNormal,
-                format!("with {size} values it does what it rejects with few: `{pattern}`"),
-            ))
-        }
-        _ => Ok(()),
-    }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use txboost_verifier::model::{ExprKind, IntOp, Method, Type};
 use txboost_verifier::{Datum, Runner, State};
 
-use super::{Answer, HOLE, Instance, Seen, Sequential, Signature, Value};
+use super::{Answer, HOLE, Instance, Seen, Sequential, Signature, Trust, Value};
 use crate::history::{Call, Error, actions};
 use crate::show;
 
@@ -222,6 +222,10 @@ impl Sequential for Interpreted {
         Ok(vec![seen.collect()])
     }
 
+    fn trust(&self) -> Trust {
+        Trust::Read
+    }
+
     fn greatest_value(&self) -> u128 {
         if let Type::Int(int) = self.0.ty { int.mask() } else { u64::MAX.into() }
     }
@@ -239,9 +243,8 @@ impl Sequential for Interpreted {
         let effects = methods.iter().map(|&method| &model.methods[method].effect.expr);
         for expr in effects.chain(model.state.iter().filter_map(|field| field.initial.as_ref())) {
             expr.walk(&mut |part| {
-                // A `usize` may as well be an index, which goes up and down by one.
-                let has_value =
-                    part.args.iter().any(|arg| arg.ty == self.0.ty && arg.ty != Type::Int(model.usize));
+                // An index goes up and down by one.
+                let are_all = |ty: Type| part.args.iter().all(|arg| arg.ty == ty);
                 let doubt = match (&part.kind, &part.ty) {
                     (&ExprKind::Const(bits @ 2..), Type::Int(int)) => {
                         format!(
@@ -249,10 +252,12 @@ impl Sequential for Interpreted {
                             int.show(bits)
                         )
                     }
-                    (ExprKind::Int(IntOp::Add | IntOp::Sub) | ExprKind::Overflows(_), _) if !has_value => {
+                    (ExprKind::Int(IntOp::Add | IntOp::Sub) | ExprKind::Overflows(_), _)
+                        if are_all(Type::Int(model.usize)) =>
+                    {
                         return;
                     }
-                    (ExprKind::Int(_), Type::Bool) if !has_value => return,
+                    (ExprKind::Int(_), _) if are_all(Type::Bool) => return,
                     (ExprKind::Int(_) | ExprKind::Overflows(_) | ExprKind::Cast, _) => {
                         "it computes with numbers".to_owned()
                     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 
-use super::{Answer, Reference, Sequential, Value};
+use super::{Answer, Reference, Sequential, Trust, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum BuiltIn {
@@ -82,6 +82,6 @@ fn set() -> Reference<BTreeSet<Value>> {
 
 fn known<S: Clone + 'static>(initial: S) -> Reference<S> {
     let mut reference = Reference::new(initial);
-    reference.is_opaque = false;
+    reference.trust = Trust::BuiltIn;
     reference
 }

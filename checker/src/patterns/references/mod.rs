@@ -65,6 +65,16 @@ pub(crate) struct Seen {
     pub(crate) ending: Option<(usize, Answer)>,
 }
 
+/// How much is known of a reference, besides what tests show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Trust {
+    /// It has the premises.
+    BuiltIn,
+    /// Its code has been searched for a capacity and for special values.
+    Read,
+    Unseen,
+}
+
 pub(crate) trait Sequential {
     fn signatures(&self) -> &[Signature];
 
@@ -82,10 +92,7 @@ pub(crate) trait Sequential {
         false
     }
 
-    /// Whether its code is hidden, so that only a test can show that it has no capacity.
-    fn is_opaque(&self) -> bool {
-        false
-    }
+    fn trust(&self) -> Trust;
 
     /// Why tests of these methods could miss how they behave.
     fn doubt(&self, _methods: &[usize]) -> Option<String> {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fmt;
 use std::rc::Rc;
 
-use super::{Answer, HOLE, Instance, Seen, Sequential, Signature, Value};
+use super::{Answer, HOLE, Instance, Seen, Sequential, Signature, Trust, Value};
 use crate::history::{self, Call, Error, parts};
 use crate::intern::Interner;
 
@@ -24,7 +24,7 @@ pub struct Reference<S> {
     pub(super) presence: &'static [bool],
     /// Whether a history that passes `nil` or `empty` in means that value by it in results, too.
     pub(super) stores_blanks: bool,
-    pub(super) is_opaque: bool,
+    pub(super) trust: Trust,
 }
 
 /// What a method of a [`Reference`] can return: `()`, `bool`, [`Value`] or `Option<Value>`.
@@ -72,7 +72,7 @@ impl<S: Clone + 'static> Reference<S> {
             aliases: &[],
             presence: &[],
             stores_blanks: false,
-            is_opaque: true,
+            trust: Trust::Unseen,
         }
     }
 
@@ -151,8 +151,8 @@ impl<S: Clone + 'static> Sequential for Reference<S> {
         Box::new(Running { state: self.initial.clone(), bodies: self.bodies.as_slice().into() })
     }
 
-    fn is_opaque(&self) -> bool {
-        self.is_opaque
+    fn trust(&self) -> Trust {
+        self.trust
     }
 
     fn read(&self, calls: &[Call]) -> Result<Vec<Vec<Seen>>, Error> {

@@ -125,6 +125,10 @@ impl<'a> Network<'a> {
         !self.nodes[call].is_placed && !self.is_dropped[self.calls[call].group]
     }
 
+    pub(super) fn is_dropped(&self, group: usize) -> bool {
+        self.is_dropped[group]
+    }
+
     /// Goes on without these matches.
     pub(super) fn drop_groups(&mut self, groups: &BTreeSet<usize>) {
         groups.iter().for_each(|&group| self.is_dropped[group] = true);

@@ -1,0 +1,106 @@
+//! Looks for patterns in long runs of the reference itself. A capacity shows only there.
+
+use std::collections::HashMap;
+
+use fastrand::Rng;
+
+use crate::history::Limits;
+use crate::patterns::check::{self, Outcome, Stop, Work};
+use crate::patterns::references::{Seen, Step, Trust, Value};
+use crate::patterns::scheme::Role;
+use crate::patterns::{Cause, Patterns, Refusal};
+
+/// How many values a run adds: to a reference whose code is known, and to any other.
+const SIZES: [usize; 2] = [24, 1_100];
+
+/// A method, and its argument if it takes one.
+type Request = (usize, Value);
+
+pub(super) fn holds_when_large(patterns: &Patterns) -> Result<(), Refusal> {
+    let size = SIZES[usize::from(patterns.reference.trust() == Trust::Unseen)];
+    workloads(patterns, size)
+        .into_iter()
+        .try_for_each(|requests| holds_on(patterns, requests, Limits::default()))
+}
+
+/// Before a history is blamed, the reference gets the same calls, and must not show a pattern itself.
+pub(in crate::patterns) fn holds_on_history(
+    patterns: &Patterns,
+    seen: &[Seen],
+    limits: Limits,
+) -> Result<(), Refusal> {
+    let trust = patterns.reference.trust();
+    let times: [fn(&Seen) -> usize; 2] = [|it| it.start, |it| it.ending.map_or(it.start, |(end, _)| end)];
+    for time in times.into_iter().filter(|_| trust != Trust::BuiltIn) {
+        let mut order = seen.to_vec();
+        order.sort_by_key(time);
+        holds_on(
+            patterns,
+            order.iter().map(|it| (it.method, it.argument.unwrap_or(Value::ANY))).collect(),
+            limits,
+        )?;
+    }
+    let is_larger = trust == Trust::Unseen && seen.len() > SIZES[1];
+    let first = is_larger.then(|| workloads(patterns, seen.len()).swap_remove(0));
+    first.map_or(Ok(()), |requests| holds_on(patterns, requests, limits))
+}
+
+/// Each fills the reference. Then the other methods take turns, or each goes through all values, or
+/// each is called again and again with one.
+fn workloads(patterns: &Patterns, size: usize) -> Vec<Vec<Request>> {
+    let opens = |method: &usize| {
+        patterns.scheme.kinds.iter().any(|it| it.method == *method && it.role == Role::Opens)
+    };
+    let (opening, others): (Vec<_>, Vec<_>) = patterns.methods.iter().copied().partition(opens);
+    let (mut rng, values) = (Rng::with_seed(2), || (2..size as u128 + 3).map(Value));
+    let filling: Vec<_> =
+        values().take(size).filter_map(|value| Some((rng.choice(opening.iter().copied())?, value))).collect();
+    let mut drainings: Vec<Vec<_>> =
+        vec![values().flat_map(|value| others.iter().map(move |&it| (it, value))).collect()];
+    for (first, &method) in others.iter().enumerate() {
+        let methods = others[first..].iter().chain(&others[..first]);
+        drainings.push(methods.flat_map(|&it| values().map(move |value| (it, value))).collect());
+        drainings.push(vec![(method, Value(2)); size]);
+    }
+    drainings.into_iter().map(|draining| [filling.clone(), draining].concat()).collect()
+}
+
+fn holds_on(patterns: &Patterns, requests: Vec<Request>, limits: Limits) -> Result<(), Refusal> {
+    let (scheme, mut work) = (&patterns.scheme, Work::new(limits));
+    let stopped =
+        |stop: Stop| Refusal::new(Cause::Limit, stop.reason(limits, &|place| format!("call {}", place + 1)));
+    let (mut instance, mut run, mut openings) = (patterns.reference.start(), Vec::new(), HashMap::new());
+    for (place, (method, value)) in requests.into_iter().enumerate() {
+        let (argument, name) =
+            (scheme.signatures[method].takes_value.then_some(value), &scheme.signatures[method].name);
+        work.spend(instance.cost()).map_err(stopped)?;
+        let answer = instance.call(method, argument, None);
+        let Some((answer, kind)) =
+            answer.and_then(|answer| Some((answer, scheme.kind_of(Step { method, argument, answer })?)))
+        else {
+            let message =
+                format!("after {place} calls, `{name}` fails or has a reply that short runs never have");
+            return Err(Refusal::new(Cause::NotNormal, message));
+        };
+        let subject = scheme.kinds[kind].subject(argument, answer);
+        *openings.entry(subject).or_insert(0) += usize::from(scheme.kinds[kind].role == Role::Opens);
+        run.push((
+            subject,
+            Seen { place, method, argument, start: 2 * place, ending: Some((2 * place + 1, answer)) },
+        ));
+    }
+    let seen: Vec<_> =
+        run.iter().filter(|(subject, _)| openings[subject] < 2).map(|(_, seen)| *seen).collect();
+    match check::decide(patterns, &seen, &mut work) {
+        Ok(Outcome::Breaks(found)) => {
+            let pattern = found.first().map(|first| first.pattern.to_string()).unwrap_or_default();
+            let message = format!(
+                "in a run of {} calls it does what it rejects in a short one: `{pattern}`",
+                run.len()
+            );
+            Err(Refusal::new(Cause::NotNormal, message))
+        }
+        Ok(Outcome::Fits) | Err(Stop::Outside(..)) => Ok(()),
+        Err(stop) => Err(stopped(stop)),
+    }
+}
