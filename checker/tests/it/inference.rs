@@ -39,7 +39,7 @@ const PAPER: [(&str, &str, &str); 6] = [
     ("register", "?a, +a ?0, ?a +a, +a +b ?a", ""),
     ("queue", "-a, +a -0, -a +a, +a +b -b, +a -a -a, +a -0 -a, +a +b -b -a", ""),
     ("stack", "-a, +a -0, -a +a, +a +b -a, +a -a -a, +a -0 -a, +a +b -a -b", ""),
-    // It counts nine and shows eight. The ninth is one of those on the right.
+    // It counts nine, of which our copy shows eight.
     (
         "set",
         "!a, -a, ?a, +a /-a, +a /?a, +a -a -a, +a -a ?a, +a /-a -a",
