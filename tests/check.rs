@@ -247,7 +247,7 @@ fn a_failure_names_its_pattern_where_the_type_has_some() {
         "{text}"
     );
     let text = fault(Check::of("TxLeaky").without_locks().race_for(UNTIL_FOUND));
-    assert!(text.contains("is not atomic") && text.contains("<- the reference gives"), "{text}");
+    assert!(text.contains("is not atomic") && text.contains("the reference gives"), "{text}");
     assert!(!fault(Check::of("TxSaturating")).contains("pattern"));
 }
 

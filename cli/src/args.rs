@@ -69,7 +69,7 @@ pub(crate) struct History {
     pub(crate) file: PathBuf,
     #[command(flatten)]
     pub(crate) model: Model,
-    /// How to decide it [default: patterns where they suit, or else search]
+    /// How to decide it [default: a short search, then patterns where they apply, then the full search]
     #[arg(long, value_enum, value_name = "METHOD")]
     by: Option<Method>,
     /// Give up after this many steps

@@ -33,7 +33,8 @@ pub(crate) fn run(args: &args::History) -> Result<Status, Problem> {
             (Status::Undecided, format!("undecided: {reason}{advice}"), None)
         }
     };
-    let headline = format!("{summary} ({} calls, as `{}`)", calls.len(), args.model.name);
+    let plural = if calls.len() == 1 { "" } else { "s" };
+    let headline = format!("{summary} ({} call{plural}, as `{}`)", calls.len(), args.model.name);
     if args.json {
         let violation = violation.map(|it| to_json(it, calls));
         let report = json!({ "status": status, "errors": [], "summary": summary, "calls": calls.len(), "violation": violation });

@@ -111,8 +111,14 @@ impl Conditional {
         self.0.load(SeqCst)
     }
 
-    /// Neither compiled nor verified.
+    /// Not compiled.
     #[cfg(not(test))]
+    #[model(value)]
+    #[lock(read(..))]
+    fn get(&self) -> u32 {}
+
+    /// Nor verified.
+    #[cfg(any())]
     #[model(value)]
     fn get(&self) -> Missing {}
 

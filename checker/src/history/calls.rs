@@ -63,7 +63,10 @@ impl History {
                 {
                     return Err(Error::at(
                         line,
-                        format!("this does not end the call of line {}, `{call}`", call.line),
+                        format!(
+                            "this does not end the call of line {}, since its method or its key is another",
+                            call.line
+                        ),
                     ));
                 }
                 (_, Some(call)) => {

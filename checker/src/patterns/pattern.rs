@@ -124,8 +124,11 @@ pub(crate) fn tell(occurrences: &[Occurrence], describe: &dyn Fn(usize) -> Strin
             _ => format!("or pattern {number}: {pattern}"),
         });
         for (at, &call) in calls.iter().enumerate() {
-            let remark =
-                if at == *wrong { format!("    <- the reference gives {instead}") } else { String::new() };
+            let remark = if at == *wrong {
+                format!("    <- after just these, the reference gives {instead}")
+            } else {
+                String::new()
+            };
             lines.push(format!("    {}. {}{remark}", at + 1, describe(call)));
         }
     }

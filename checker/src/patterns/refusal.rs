@@ -35,7 +35,10 @@ impl Refusal {
     }
 
     pub(crate) fn of_two_values() -> Self {
-        Self::new(Cause::Signature, "a call may have one value, but `cas` and `append` join two")
+        Self::new(
+            Cause::Signature,
+            "a call may have one value, but this model has `cas` or `append`, which join two",
+        )
     }
 
     /// Its kind.

@@ -86,7 +86,7 @@ fn a_violation_names_its_pattern_and_just_its_calls() {
         "these calls form pattern 7: add(a); add(b); remove() -> b; remove() -> a
     1. line 7, process 4: add(q)
     2. line 9, process 5: add(r)
-    3. line 13, process 7: remove() -> r    <- the reference gives the value of call 1
+    3. line 13, process 7: remove() -> r    <- after just these, the reference gives the value of call 1
     4. line 15, process 8: remove() -> q"
     );
 }
@@ -192,9 +192,11 @@ fn results_are_read_as_their_writers_meant() {
             );
         }
     }
-    for (name, short, words) in
-        [("lock", "1 lock; 1 nil", "that value or none"), ("set", "1 insert(7); 1 8", "`true` or `false`")]
-    {
+    for (name, short, words) in [
+        ("lock", "1 lock; 1 nil", "that value or none"),
+        ("lock", "1 lock(a); 1 false", "must be a value"),
+        ("set", "1 insert(7); 1 8", "`true` or `false`"),
+    ] {
         let error = History::parse(lines(short)).unwrap().check(&Model::named(name).unwrap()).unwrap_err();
         assert!(error.line() == Some(2) && error.to_string().contains(words), "{error}");
     }

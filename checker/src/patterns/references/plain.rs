@@ -159,7 +159,9 @@ impl<S: Clone + 'static> Sequential for Reference<S> {
         let methods = calls.iter().map(|call| self.method_of(call)).collect::<Result<Vec<_>, _>>()?;
         let arguments =
             calls.iter().zip(&methods).filter(|(_, method)| self.signatures[**method].takes_value);
-        let blanks: HashSet<_> = arguments.map(|(call, _)| &call.input).filter(|it| it.is_blank()).collect();
+        let arguments = arguments.map(|(call, _)| &call.input);
+        let has_flags = arguments.clone().any(|it| matches!(it, history::Value::Bool(_)));
+        let blanks: HashSet<_> = arguments.filter(|it| it.is_blank()).collect();
         let means_nothing = |value: &history::Value| value.is_blank() && !blanks.contains(value);
         let mut numbers = Interner::<&history::Value>::default();
         let mut seen = |place: usize| {
@@ -175,8 +177,11 @@ impl<S: Clone + 'static> Sequential for Reference<S> {
                 (HOLE, Some(output)) if forms.len() > 1 && means_nothing(output) => (0, None),
                 (HOLE, Some(output)) if forms.len() > 1 && output.is_blank() && !self.stores_blanks => {
                     return Err(call.result_error(format_args!(
-                        "`{output}` is also an argument, so it could be that value or none"
+                        "a call has `{output}` for its argument, or no `value` at all, so this could be that value or none"
                     )));
+                }
+                (HOLE, Some(history::Value::Bool(_))) if !has_flags && !self.stores_blanks => {
+                    return Err(call.result_error("the result must be a value, or `nil` for none"));
                 }
                 (HOLE, Some(output)) => (forms.len() - 1, number(output)),
                 (_, Some(&history::Value::Bool(flag))) => (flag.into(), None),
