@@ -24,6 +24,13 @@ pub fn model_of(draft: &txboost_verifier::front::Draft) -> Result<history::Model
     history::Model::from_draft(draft)
 }
 
+/// Each list with each option after it.
+fn extended<T: Clone>(lists: &[Vec<T>], options: &[T]) -> impl Iterator<Item = Vec<T>> {
+    lists.iter().flat_map(move |list| {
+        options.iter().map(move |next| [&list[..], std::slice::from_ref(next)].concat())
+    })
+}
+
 /// The text of a panic's payload.
 fn panic_message(payload: &(dyn std::any::Any + Send)) -> String {
     let text = payload.downcast_ref::<&str>().map(ToString::to_string);

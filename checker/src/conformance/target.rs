@@ -14,7 +14,7 @@ use super::Codec;
 use super::generate::{Generator, Pool};
 use super::scenario::{Call, Scenario, Step};
 use super::watchdog::Pulse;
-use crate::{panic_message, show};
+use crate::{extended, panic_message, show};
 
 pub(crate) type Instance = Box<dyn Any + Send + Sync>;
 /// A call with its arguments ready.
@@ -249,11 +249,7 @@ impl Subject {
             Type::Data(..) => {
                 let of = |(variant, fields): (usize, &[Type])| {
                     let lists = fields.iter().fold(vec![Vec::new()], |lists, field| {
-                        let values = self.known_values(field);
-                        let longer = lists.iter().flat_map(|list| {
-                            values.iter().map(move |it| [&list[..], std::slice::from_ref(it)].concat())
-                        });
-                        longer.take(1 << 16).collect()
+                        extended(&lists, &self.known_values(field)).take(1 << 16).collect()
                     });
                     lists.into_iter().map(move |fields| Datum::Data(variant, fields)).collect::<Vec<_>>()
                 };

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::scheme::{Op, Role, Scheme};
+use super::scheme::{Op, Role, Scheme, groups};
 
 /// A history that the reference rejects, as it does every one that contains it. It displays in one line.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -35,8 +35,9 @@ fn letter(scheme: &Scheme, ops: &[Op], group: usize) -> String {
 impl Pattern {
     pub(super) fn new(number: usize, scheme: &Scheme, ops: &[Op], fault: (usize, String)) -> Self {
         let show = |op: &Op| scheme.show_kind(op.kind, &letter(scheme, ops, op.group));
-        let groups = ops.iter().map(|op| op.group + 1).max().unwrap_or(0);
-        let all = (0..groups).flat_map(|group| (0..scheme.kinds.len()).map(move |kind| Op { kind, group }));
+
+        let all =
+            (0..groups(ops)).flat_map(|group| (0..scheme.kinds.len()).map(move |kind| Op { kind, group }));
         let is_ruled_out = |op: &Op| {
             let is_opened =
                 ops.iter().any(|it| it.group == op.group && scheme.kinds[it.kind].role == Role::Opens);
@@ -84,7 +85,7 @@ fn formula(scheme: &Scheme, ops: &[Op]) -> String {
     let mut facts: Vec<_> = (ops.len() > 1).then(|| variables.join(" < ")).into_iter().collect();
     for (op, own) in ops.iter().zip(&variables) {
         let mates = || ops.iter().zip(&variables).filter(|(it, _)| it.group == op.group);
-        let target = mates().find(|(it, _)| matches!(scheme.kinds[it.kind].role, Role::Opens | Role::Alone));
+        let target = mates().find(|(it, _)| scheme.kinds[it.kind].is_target());
         facts.push(is_kind(own, op));
         facts.push(
             target.map_or(format!("unmatched({own})"), |(_, target)| format!("match({own}) = {target}")),

@@ -43,7 +43,16 @@ pub(super) struct Scheme {
     pub(super) kinds: Vec<Kind>,
 }
 
+pub(super) fn groups(ops: &[Op]) -> usize {
+    ops.iter().map(|op| op.group + 1).max().unwrap_or(0)
+}
+
 impl Kind {
+    /// Whether its match is named after it. A match has one such call.
+    pub(super) fn is_target(&self) -> bool {
+        matches!(self.role, Role::Opens | Role::Alone)
+    }
+
     /// The value to whose match a call belongs.
     pub(super) fn subject(&self, argument: Option<Value>, answer: Answer) -> Option<Value> {
         match self.role {
@@ -89,8 +98,7 @@ impl Scheme {
 
     /// Whether a call of the history is the target of this group's match.
     pub(super) fn is_matched(&self, ops: &[Op], group: usize) -> bool {
-        ops.iter()
-            .any(|op| op.group == group && matches!(self.kinds[op.kind].role, Role::Opens | Role::Alone))
+        ops.iter().any(|op| op.group == group && self.kinds[op.kind].is_target())
     }
 
     /// As in `pop -> Some(_)`.

@@ -11,6 +11,11 @@ fn check(model: &Model, text: &str, strategy: Strategy) -> Verdict {
     History::parse(text).unwrap().check_by(model, strategy, Limits::default()).unwrap()
 }
 
+/// `None` if it is undecided.
+fn is_linearizable(verdict: &Verdict) -> Option<bool> {
+    (!matches!(verdict, Verdict::Undecided(_))).then(|| *verdict == Verdict::Linearizable)
+}
+
 /// `1 add(a); 1; 2 remove; 2 a` starts and ends two calls. A word after a number that is in a call is its result.
 fn lines(short: &str) -> String {
     let mut running = BTreeSet::new();
@@ -109,10 +114,7 @@ fn each_lost_value_needs_a_call_of_its_own_that_started_in_time() {
             .concat(),
         );
         let verdict = check(&model, &text, Strategy::Patterns);
-        assert!(
-            if holds { verdict == Verdict::Linearizable } else { matches!(verdict, Verdict::Violated(_)) },
-            "{early} {late}"
-        );
+        assert_eq!(is_linearizable(&verdict), Some(holds), "{early} {late}");
     }
 }
 
@@ -159,10 +161,7 @@ fn outside_the_premises_patterns_give_no_verdict_and_search_takes_over() {
         let verdict = check(&model, &text, Strategy::Patterns);
         assert!(matches!(&verdict, Verdict::Undecided(reason) if reason.contains(words)), "{verdict:?}");
         let verdict = check(&model, &text, Strategy::Auto);
-        assert!(
-            if holds { verdict == Verdict::Linearizable } else { matches!(verdict, Verdict::Violated(_)) },
-            "{short}"
-        );
+        assert_eq!(is_linearizable(&verdict), Some(holds), "{short}");
     }
 }
 
@@ -182,14 +181,7 @@ fn results_are_read_as_their_writers_meant() {
     ] {
         for strategy in [Strategy::Patterns, Strategy::Search] {
             let verdict = check(&Model::named(name).unwrap(), &lines(short), strategy);
-            assert!(
-                if holds {
-                    verdict == Verdict::Linearizable
-                } else {
-                    matches!(verdict, Verdict::Violated(_))
-                },
-                "{short}"
-            );
+            assert_eq!(is_linearizable(&verdict), Some(holds), "{short}");
         }
     }
     for (name, short, words) in [

@@ -1,18 +1,12 @@
 //! A queue or a stack.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use crate::history::search::Reading;
-use crate::history::value::Value;
 use crate::history::{Call, Error};
 use crate::linearize::Specification;
-use crate::patterns::BuiltIn;
+use crate::patterns::{Answer, BuiltIn, Seen};
 
-/// The methods that add, and those that remove.
-type Names = [&'static [&'static str]; 2];
-
-const USUAL: Names = [&["add", "enqueue", "push"], &["remove", "dequeue", "pop"]];
-const STEALING: Names = [&["give"], &["take", "steal"]];
 /// The number of all values that nobody saw come out, whose order cannot matter.
 const UNSEEN: u32 = u32::MAX;
 
@@ -31,32 +25,17 @@ pub(super) struct Container {
 
 impl Container {
     pub(super) fn read(calls: &[Call], model: BuiltIn) -> Result<Self, Error> {
-        let [adding, removing] = if model == BuiltIn::WorkStealingQueue { STEALING } else { USUAL };
-        let named = |names: &'static [&str]| calls.iter().filter(move |call| names.contains(&&*call.method));
-        let seen: HashMap<_, _> = named(removing).filter_map(Call::output).zip(0..).collect();
-        let added: HashSet<_> = named(adding).map(|call| &call.input).collect();
-        let means_empty = |value: &Value| value.is_blank() && !added.contains(value);
-        let action = |call: &Call| {
-            let action = match call.output() {
-                _ if adding.contains(&&*call.method) => {
-                    Action::Add(seen.get(&call.input).copied().unwrap_or(UNSEEN))
-                }
-                _ if !removing.contains(&&*call.method) => {
-                    return Err(call.error(format_args!(
-                        "the model has only {}",
-                        [adding, removing].concat().join(", ")
-                    )));
-                }
-                Some(value) if means_empty(value) => Action::SawEmpty,
-                output => Action::Remove(output.map(|value| seen[value])),
-            };
-            let is_void =
-                if matches!(action, Action::Add(_)) { call.is_refused() } else { call.has_failed() };
-            Ok((!is_void).then_some(action))
+        let calls = model.read(calls)?;
+        let removed: HashMap<_, _> =
+            calls.iter().flatten().filter_map(|call| call.ending?.1.value).zip(0..).collect();
+        let action = |call: Seen| match (call.argument, call.ending) {
+            (Some(value), _) => Action::Add(removed.get(&value).copied().unwrap_or(UNSEEN)),
+            (None, Some((_, Answer { value: None, .. }))) => Action::SawEmpty,
+            (None, ending) => Action::Remove(ending.and_then(|(_, answer)| Some(removed[&answer.value?]))),
         };
         Ok(Self {
             is_stack: model == BuiltIn::Stack,
-            actions: calls.iter().map(action).collect::<Result<_, _>>()?,
+            actions: calls.iter().map(|call| call.map(action)).collect(),
         })
     }
 }

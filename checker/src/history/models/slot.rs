@@ -15,8 +15,7 @@ pub(super) struct Slot {
 impl Slot {
     /// Also gives the independent parts.
     pub(super) fn read(calls: &[Call], model: BuiltIn) -> Result<(Self, Vec<Vec<usize>>), Error> {
-        let mut seen = vec![None; calls.len()];
-        model.reference().read(calls)?.into_iter().flatten().for_each(|call| seen[call.place] = Some(call));
+        let seen = model.read(calls)?;
         let parts =
             parts(calls.iter().map(|call| (&call.key, (model == BuiltIn::Set).then_some(&call.input))));
         Ok((Self { transition: Box::new(model.transition()), seen }, parts))

@@ -7,7 +7,7 @@ use super::ground::Ground;
 use super::matches::{Call, Matches, Presence};
 use super::network::{Conflict, Network};
 use super::{Stop, Work};
-use crate::patterns::Patterns;
+use crate::patterns::{Patterns, scheme};
 
 /// For each conflict, the matches that it follows from.
 type Conflicts = Vec<BTreeSet<usize>>;
@@ -44,9 +44,7 @@ pub(super) fn order(
         };
         let narrowed: Vec<_> = calls.iter().enumerate().map(narrowed).collect();
         let ground = Ground { scheme: &patterns.scheme, calls: &narrowed, groups: &matches.groups };
-        for pattern in
-            patterns.histories.iter().filter(|ops| ops.iter().map(|op| op.group).max() == Some(last_group))
-        {
+        for pattern in patterns.histories.iter().filter(|ops| scheme::groups(ops) == last_group + 1) {
             let mut require = |instance: &[usize]| {
                 let second = pattern.iter().position(|op| op.group == last_group).unwrap_or(0);
                 let groups = [0, second].map(|at| calls[instance[at]].group);

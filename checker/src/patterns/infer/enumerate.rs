@@ -9,10 +9,10 @@
 //! normal, and that a call which seems only to read changes no later reply.
 
 use super::oracle::Oracle;
-use super::order::{Removal, groups, reductions, weight};
-use super::premises::not_normal;
+use super::order::{Removal, reductions, weight};
+use super::premises::{not_normal, rejected_reduction};
 use crate::patterns::references::{Instance, Step};
-use crate::patterns::scheme::{Op, Role};
+use crate::patterns::scheme::{Op, Role, groups};
 use crate::patterns::{Cause, Refusal};
 
 /// The weight at which every history is used to test the premises.
@@ -25,8 +25,8 @@ struct Accepted {
     shadows: Vec<(Box<dyn Instance>, Step, usize)>,
 }
 
-struct Enumeration<'a, 'r> {
-    oracle: &'a mut Oracle<'r>,
+struct Enumeration<'a> {
+    oracle: &'a Oracle<'a>,
     weight: usize,
     ops: Vec<Op>,
     least: Vec<Vec<Op>>,
@@ -34,7 +34,7 @@ struct Enumeration<'a, 'r> {
 }
 
 /// The patterns, and the sets of changing calls that accepted matches have.
-pub(super) fn patterns(oracle: &mut Oracle<'_>) -> Result<(Vec<Vec<Op>>, Vec<u64>), Refusal> {
+pub(super) fn patterns(oracle: &Oracle<'_>) -> Result<(Vec<Vec<Op>>, Vec<u64>), Refusal> {
     let mut all = Enumeration { oracle, weight: 0, ops: Vec::new(), least: Vec::new(), shapes: Vec::new() };
     loop {
         let known = all.least.len();
@@ -48,7 +48,7 @@ pub(super) fn patterns(oracle: &mut Oracle<'_>) -> Result<(Vec<Vec<Op>>, Vec<u64
     }
 }
 
-impl Enumeration<'_, '_> {
+impl Enumeration<'_> {
     /// `state` is the reference after the calls so far, if it accepts them.
     fn extend(&mut self, mut state: Option<Accepted>) -> Result<(), Refusal> {
         let kinds = &self.oracle.scheme.kinds;
@@ -98,12 +98,10 @@ impl Enumeration<'_, '_> {
         }
         let Some(instance) = next else { return Ok(false) };
         let is_thorough = self.weight == THOROUGH;
-        for (_, smaller) in
-            reductions(&self.oracle.scheme, &self.ops).filter(|_| is_thorough).collect::<Vec<_>>()
+        if is_thorough
+            && rejected_reduction(self.oracle, &self.ops, |ops| self.oracle.accepts(ops))?.is_some()
         {
-            if !self.oracle.accepts(&smaller)? {
-                return Err(not_normal(self.oracle, self.ops.clone())?);
-            }
+            return Err(not_normal(self.oracle, self.ops.clone())?);
         }
         if self.oracle.scheme.kinds[last.kind].only_reads {
             state.shadows.extend(is_thorough.then_some((instance, step, place)));
@@ -128,7 +126,7 @@ impl Enumeration<'_, '_> {
     /// Keeps a rejected history if it is least, and goes on from it if a longer one could be.
     fn judge(&mut self) -> Result<(), Refusal> {
         let mut is_least = true;
-        for (removal, smaller) in reductions(&self.oracle.scheme, &self.ops).collect::<Vec<_>>() {
+        for (removal, smaller) in reductions(&self.oracle.scheme, &self.ops) {
             match removal {
                 _ if self.oracle.accepts(&smaller)? => {}
                 // Its target may yet come, and then it can no longer be taken out.

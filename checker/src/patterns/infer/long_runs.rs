@@ -18,9 +18,17 @@ type Request = (usize, Value);
 
 pub(super) fn holds_when_large(patterns: &Patterns) -> Result<(), Refusal> {
     let size = SIZES[usize::from(patterns.reference.trust() == Trust::Unseen)];
-    workloads(patterns, size)
-        .into_iter()
-        .try_for_each(|requests| holds_on(patterns, requests, Limits::default()))
+    let load = Workload::new(patterns, size);
+    let others = &load.others;
+    let run = |draining| holds_on(patterns, load.followed_by(draining), Limits::default());
+    run(load.taking_turns())?;
+    // Each method goes through all values, or is called again and again with one.
+    for (first, &method) in others.iter().enumerate() {
+        let methods = others[first..].iter().chain(&others[..first]);
+        run(methods.flat_map(|&it| values(size).map(move |value| (it, value))).collect())?;
+        run(vec![(method, Value(2)); size])?;
+    }
+    Ok(())
 }
 
 /// Before a history is blamed, the reference gets the same calls, and must not show a pattern itself.
@@ -30,8 +38,11 @@ pub(in crate::patterns) fn holds_on_history(
     limits: Limits,
 ) -> Result<(), Refusal> {
     let trust = patterns.reference.trust();
+    if trust == Trust::BuiltIn {
+        return Ok(());
+    }
     let times: [fn(&Seen) -> usize; 2] = [|it| it.start, |it| it.ending.map_or(it.start, |(end, _)| end)];
-    for time in times.into_iter().filter(|_| trust != Trust::BuiltIn) {
+    for time in times {
         let mut order = seen.to_vec();
         order.sort_by_key(time);
         holds_on(
@@ -40,29 +51,44 @@ pub(in crate::patterns) fn holds_on_history(
             limits,
         )?;
     }
-    let is_larger = trust == Trust::Unseen && seen.len() > SIZES[1];
-    let first = is_larger.then(|| workloads(patterns, seen.len()).swap_remove(0));
-    first.map_or(Ok(()), |requests| holds_on(patterns, requests, limits))
+    if trust == Trust::Unseen && seen.len() > SIZES[1] {
+        let load = Workload::new(patterns, seen.len());
+        holds_on(patterns, load.followed_by(load.taking_turns()), limits)?;
+    }
+    Ok(())
 }
 
-/// Each fills the reference. Then the other methods take turns, or each goes through all values, or
-/// each is called again and again with one.
-fn workloads(patterns: &Patterns, size: usize) -> Vec<Vec<Request>> {
-    let opens = |method: &usize| {
-        patterns.scheme.kinds.iter().any(|it| it.method == *method && it.role == Role::Opens)
-    };
-    let (opening, others): (Vec<_>, Vec<_>) = patterns.methods.iter().copied().partition(opens);
-    let (mut rng, values) = (Rng::with_seed(2), || (2..size as u128 + 3).map(Value));
-    let filling: Vec<_> =
-        values().take(size).filter_map(|value| Some((rng.choice(opening.iter().copied())?, value))).collect();
-    let mut drainings: Vec<Vec<_>> =
-        vec![values().flat_map(|value| others.iter().map(move |&it| (it, value))).collect()];
-    for (first, &method) in others.iter().enumerate() {
-        let methods = others[first..].iter().chain(&others[..first]);
-        drainings.push(methods.flat_map(|&it| values().map(move |value| (it, value))).collect());
-        drainings.push(vec![(method, Value(2)); size]);
+/// Calls that fill the reference, and the methods that are left to drain it.
+struct Workload {
+    size: usize,
+    filling: Vec<Request>,
+    others: Vec<usize>,
+}
+
+/// Those that fill it, and one more.
+fn values(size: usize) -> impl Iterator<Item = Value> {
+    (2..size as u128 + 3).map(Value)
+}
+
+impl Workload {
+    fn new(patterns: &Patterns, size: usize) -> Self {
+        let opens = |method: &usize| {
+            patterns.scheme.kinds.iter().any(|it| it.method == *method && it.role == Role::Opens)
+        };
+        let (opening, others): (Vec<_>, Vec<_>) = patterns.methods.iter().copied().partition(opens);
+        let mut rng = Rng::with_seed(2);
+        let filling =
+            values(size).take(size).filter_map(|value| Some((rng.choice(opening.iter().copied())?, value)));
+        Self { size, filling: filling.collect(), others }
     }
-    drainings.into_iter().map(|draining| [filling.clone(), draining].concat()).collect()
+
+    fn taking_turns(&self) -> Vec<Request> {
+        values(self.size).flat_map(|value| self.others.iter().map(move |&it| (it, value))).collect()
+    }
+
+    fn followed_by(&self, draining: Vec<Request>) -> Vec<Request> {
+        [&self.filling[..], &draining].concat()
+    }
 }
 
 fn holds_on(patterns: &Patterns, requests: Vec<Request>, limits: Limits) -> Result<(), Refusal> {

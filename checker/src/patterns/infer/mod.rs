@@ -27,8 +27,8 @@ pub(super) fn infer(
     if let Some(doubt) = reference.doubt(&methods) {
         return Err(Refusal::new(Cause::Limit, format!("tests could miss what the model does: {doubt}")));
     }
-    let (histories, shapes) = enumerate::patterns(&mut oracle)?;
-    premises::is_predictable(&mut oracle, &histories)?;
+    let (histories, shapes) = enumerate::patterns(&oracle)?;
+    premises::is_predictable(&oracle, &histories)?;
     let pattern =
         |(at, ops): (usize, &Vec<Op>)| Ok(Pattern::new(at + 1, &oracle.scheme, ops, fault(&oracle, ops)?));
     let patterns = histories.iter().enumerate().map(pattern).collect::<Result<_, Refusal>>()?;

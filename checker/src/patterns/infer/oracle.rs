@@ -1,6 +1,6 @@
 //! Asks the reference which histories it accepts, and has it make some up.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use fastrand::Rng;
 use foldhash::HashMap;
@@ -19,7 +19,7 @@ pub(super) struct Oracle<'a> {
     pub(super) reference: &'a dyn Sequential,
     pub(super) methods: &'a [usize],
     pub(super) scheme: Scheme,
-    verdicts: HashMap<Vec<Op>, bool>,
+    verdicts: RefCell<HashMap<Vec<Op>, bool>>,
     steps: Cell<usize>,
 }
 
@@ -27,7 +27,7 @@ impl<'a> Oracle<'a> {
     /// Its scheme has no kinds yet.
     pub(super) fn new(reference: &'a dyn Sequential, methods: &'a [usize]) -> Self {
         let scheme = Scheme { signatures: reference.signatures().to_vec(), kinds: Vec::new() };
-        Self { reference, methods, scheme, verdicts: HashMap::default(), steps: Cell::new(0) }
+        Self { reference, methods, scheme, verdicts: RefCell::default(), steps: Cell::new(0) }
     }
 
     /// They ascend with their numbers.
@@ -85,13 +85,13 @@ impl<'a> Oracle<'a> {
     }
 
     /// The verdicts are remembered, so the scheme must be final.
-    pub(super) fn accepts(&mut self, ops: &[Op]) -> Result<bool, Refusal> {
+    pub(super) fn accepts(&self, ops: &[Op]) -> Result<bool, Refusal> {
         self.spend(ops.len())?;
-        if let Some(&known) = self.verdicts.get(ops) {
+        if let Some(&known) = self.verdicts.borrow().get(ops) {
             return Ok(known);
         }
         let verdict = self.allows(&self.steps(ops))?;
-        self.verdicts.insert(ops.to_vec(), verdict);
+        self.verdicts.borrow_mut().insert(ops.to_vec(), verdict);
         Ok(verdict)
     }
 

@@ -1,6 +1,6 @@
 //! The order on sequential histories: one is below another if some of its calls can be taken out to give it.
 
-use crate::patterns::scheme::{Op, Scheme};
+use crate::patterns::scheme::{Op, Scheme, groups};
 
 /// What may be taken out.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,10 +28,6 @@ pub(super) fn reductions<'a>(
         Some((removal, renumbered(ops[..at].iter().chain(&ops[at + 1..]))))
     });
     whole.chain(single)
-}
-
-pub(super) fn groups(ops: &[Op]) -> usize {
-    ops.iter().map(|op| op.group + 1).max().unwrap_or(0)
 }
 
 /// The number of groups, or of identical calls if that is greater.

@@ -3,9 +3,9 @@
 use fastrand::Rng;
 
 use super::oracle::Oracle;
-use super::order::{Removal, groups, reductions, renumbered};
+use super::order::{Removal, reductions, renumbered};
 use crate::patterns::references::{Step, Value};
-use crate::patterns::scheme::{Op, Role};
+use crate::patterns::scheme::{Op, groups};
 use crate::patterns::{Cause, Refusal};
 
 pub(super) const RUNS: usize = 300;
@@ -110,13 +110,23 @@ fn rare_reply(oracle: &Oracle<'_>, run: &[Step]) -> Refusal {
     )
 }
 
-fn broken_reduction(oracle: &Oracle<'_>, ops: &[Op]) -> Result<Option<(Removal, Vec<Op>)>, Refusal> {
+/// The first history one step below that `accepts` rejects.
+pub(super) fn rejected_reduction(
+    oracle: &Oracle<'_>,
+    ops: &[Op],
+    accepts: impl Fn(&[Op]) -> Result<bool, Refusal>,
+) -> Result<Option<(Removal, Vec<Op>)>, Refusal> {
     for (removal, smaller) in reductions(&oracle.scheme, ops) {
-        if !oracle.allows(&oracle.steps(&smaller))? {
+        if !accepts(&smaller)? {
             return Ok(Some((removal, smaller)));
         }
     }
     Ok(None)
+}
+
+/// It remembers no verdict, so the scheme may still change.
+fn broken_reduction(oracle: &Oracle<'_>, ops: &[Op]) -> Result<Option<(Removal, Vec<Op>)>, Refusal> {
+    rejected_reduction(oracle, ops, |smaller| oracle.allows(&oracle.steps(smaller)))
 }
 
 /// Shortens an accepted history that has a rejected one below it, and tells of both.
@@ -142,15 +152,14 @@ pub(super) fn not_normal(oracle: &Oracle<'_>, mut ops: Vec<Op>) -> Result<Refusa
 }
 
 /// Runs that are spoilt, and then cut down as far as they stay rejected, end as known patterns.
-pub(super) fn is_predictable(oracle: &mut Oracle<'_>, patterns: &[Vec<Op>]) -> Result<(), Refusal> {
+pub(super) fn is_predictable(oracle: &Oracle<'_>, patterns: &[Vec<Op>]) -> Result<(), Refusal> {
     let mut rng = Rng::with_seed(1);
     for number in 0..RUNS {
         let run = oracle.run(RUNS + number)?;
         let mut ops = oracle.scheme.ops(&run).ok_or_else(|| rare_reply(oracle, &run))?;
         let Some(last) = ops.len().checked_sub(1) else { continue };
         let moved = if rng.u8(..4) == 0 { ops[rng.usize(..=last)] } else { ops.remove(rng.usize(..=last)) };
-        let is_second_target =
-            matches!(oracle.scheme.kinds[moved.kind].role, Role::Opens | Role::Alone) && ops.contains(&moved);
+        let is_second_target = oracle.scheme.kinds[moved.kind].is_target() && ops.contains(&moved);
         if !is_second_target && rng.u8(..4) > 0 {
             ops.insert(rng.usize(..=last), moved);
         }
@@ -158,7 +167,7 @@ pub(super) fn is_predictable(oracle: &mut Oracle<'_>, patterns: &[Vec<Op>]) -> R
         if oracle.accepts(&least)? {
             continue;
         }
-        while let Some(smaller) = rejected_reduction(oracle, &least)? {
+        while let Some((_, smaller)) = rejected_reduction(oracle, &least, |ops| oracle.accepts(ops))? {
             least = smaller;
         }
         if !patterns.contains(&least) {
@@ -170,13 +179,4 @@ pub(super) fn is_predictable(oracle: &mut Oracle<'_>, patterns: &[Vec<Op>]) -> R
         }
     }
     Ok(())
-}
-
-fn rejected_reduction(oracle: &mut Oracle<'_>, ops: &[Op]) -> Result<Option<Vec<Op>>, Refusal> {
-    for (_, smaller) in reductions(&oracle.scheme, ops).collect::<Vec<_>>() {
-        if !oracle.accepts(&smaller)? {
-            return Ok(Some(smaller));
-        }
-    }
-    Ok(None)
 }

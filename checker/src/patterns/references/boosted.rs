@@ -7,7 +7,7 @@ use txboost_verifier::{Datum, Runner, State};
 
 use super::{Answer, HOLE, Instance, Seen, Sequential, Signature, Trust, Value};
 use crate::history::{Call, Error, actions};
-use crate::show;
+use crate::{extended, show};
 
 const MOST_FORMS: usize = 8;
 const MOST_STATES: usize = 64;
@@ -97,15 +97,10 @@ fn templates(ty: &Type, value: &Type) -> Option<Vec<Datum>> {
             for (variant, fields) in ty.variants().into_iter().enumerate() {
                 let mut lists = vec![Vec::new()];
                 for field in fields {
-                    let options = templates(field, value)?;
-                    let longer = |list: &Vec<Datum>| {
-                        options
-                            .iter()
-                            .map(|next| [&list[..], std::slice::from_ref(next)].concat())
-                            .collect::<Vec<_>>()
-                    };
-                    lists = Some(lists.iter().flat_map(longer).collect::<Vec<_>>())
-                        .filter(|it| it.len() <= MOST_FORMS)?;
+                    lists = extended(&lists, &templates(field, value)?).collect();
+                    if lists.len() > MOST_FORMS {
+                        return None;
+                    }
                 }
                 all.extend(lists.into_iter().map(|fields| Datum::Data(variant, fields)));
             }

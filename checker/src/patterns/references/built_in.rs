@@ -3,7 +3,8 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 
-use super::{Answer, Reference, Sequential, Trust, Value};
+use super::{Answer, Reference, Seen, Sequential, Trust, Value};
+use crate::history::{Call, Error};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum BuiltIn {
@@ -40,6 +41,13 @@ impl BuiltIn {
                 Rc::new(reference)
             }
         }
+    }
+
+    /// Each call at its place, or `None` if it did not happen.
+    pub(crate) fn read(self, calls: &[Call]) -> Result<Vec<Option<Seen>>, Error> {
+        let mut seen = vec![None; calls.len()];
+        self.reference().read(calls)?.into_iter().flatten().for_each(|call| seen[call.place] = Some(call));
+        Ok(seen)
     }
 
     fn of_one_value(self) -> Reference<Option<Value>> {

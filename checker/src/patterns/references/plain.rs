@@ -111,10 +111,14 @@ impl<S: Clone + 'static> Reference<S> {
     fn method_of(&self, call: &Call) -> Result<usize, Error> {
         let alias = self.aliases.iter().find(|(alias, _)| *alias == call.method);
         let name = alias.map_or(&*call.method, |(_, name)| name);
-        let is_meant = |own: &Signature| own.name == name || own.name == name.replace('-', "_");
+        let snake_case = name.contains('-').then(|| name.replace('-', "_"));
+        let is_meant = |own: &Signature| own.name == name || Some(&own.name) == snake_case.as_ref();
         self.signatures.iter().position(is_meant).ok_or_else(|| {
-            let names = self.signatures.iter().map(|own| &*own.name);
-            let names: Vec<_> = names.chain(self.aliases.iter().map(|(alias, _)| *alias)).collect();
+            let mut names = Vec::new();
+            for Signature { name, .. } in &self.signatures {
+                names.push(&**name);
+                names.extend(self.aliases.iter().filter(|(_, own)| own == name).map(|(alias, _)| *alias));
+            }
             call.error(format_args!("the model has only {}", names.join(", ")))
         })
     }
